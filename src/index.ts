@@ -1,0 +1,1 @@
+export { VolquoteError } from './errors.js';
