@@ -1,0 +1,25 @@
+import { isOptionModel, type Method, type Model, unitModel } from '../model/model.js';
+import { mapPlan, type Plan, readyPlan } from '../model/plan.js';
+import type { StateRange } from '../model/state.js';
+import { withOrderSize } from './order-size.js';
+import type { Policy } from './policy.js';
+import { AsymptoticPolicy, ClosedFormPolicy } from './stock-formulas.js';
+
+// Solvers remember their plans by model object, so one model keeps one unit model.
+const unitModels = new WeakMap<Model, Model>();
+
+/** The policy of a method, for states in `range`, with inventory in units of the asset. */
+export function planPolicy(model: Model, method: Method, range: StateRange): Plan<Policy> {
+  if (model.orderSize === 1) return planUnitPolicy(model, method, range);
+  let unit = unitModels.get(model);
+  if (unit === undefined) {
+    unit = unitModel(model);
+    unitModels.set(model, unit);
+  }
+  return mapPlan(planUnitPolicy(unit, method, range), (policy) => withOrderSize(policy, model.orderSize));
+}
+
+function planUnitPolicy(model: Model, method: Method, range: StateRange): Plan<Policy> {
+  if (isOptionModel(model) || method === 'exact') throw new Error(`no ${method} policy for ${range.maxVariance}`);
+  return readyPlan(method === 'closed_form' ? new ClosedFormPolicy(model) : new AsymptoticPolicy(model));
+}

@@ -1,0 +1,30 @@
+import { LRUCache } from 'lru-cache';
+import type { Plan, Solve, SolvedTable, SolverName } from '../model/plan.js';
+
+/** Tables that `resolvePlan` keeps on each thread. */
+const THREAD_CACHE_BYTES = 256 * 2 ** 20;
+
+const SOLVERS: Partial<Record<SolverName, (problem: never) => SolvedTable>> = {};
+
+/** Runs one solve on the calling thread. */
+export function runSolve({ solver, problem }: Solve): SolvedTable {
+  const solve = SOLVERS[solver];
+  if (solve === undefined) throw new Error(`no solver ${solver}`);
+  return solve(problem as never);
+}
+
+const threadCache = new LRUCache<string, SolvedTable>({
+  maxSize: THREAD_CACHE_BYTES,
+  sizeCalculation: (table) => Math.max(1, Math.ceil(table.bytes)),
+});
+
+/** Builds a plan, first solving on the calling thread whatever it has not solved lately. */
+export function resolvePlan<T>(plan: Plan<T>): T {
+  return plan.build(
+    plan.solves.map((solve) => {
+      const table = threadCache.get(solve.key) ?? runSolve(solve);
+      threadCache.set(solve.key, table);
+      return table;
+    }),
+  );
+}
