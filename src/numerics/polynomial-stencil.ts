@@ -1,0 +1,76 @@
+/** The weights of the polynomial through a few neighbouring nodes of an uneven grid, at one point. */
+export class PolynomialStencil {
+  readonly weights: Float64Array;
+  /** The first node of the stencil, and how many it has. */
+  start = 0;
+  count = 0;
+  /** The last node at or below the point. */
+  cell = 0;
+  private point = NaN;
+  private readonly nodes: Float64Array;
+  private readonly kink: number;
+
+  /** No stencil reaches across the node `kink`, where the function need not be smooth. */
+  constructor(nodes: Float64Array, size: number, kink = 0) {
+    this.nodes = nodes;
+    this.kink = kink;
+    this.weights = new Float64Array(size);
+  }
+
+  /** Centres the stencil on `point`. A point beyond the grid counts as the nearest end. */
+  moveTo(point: number): void {
+    if (point === this.point) return;
+    this.point = point;
+    const { nodes, weights, kink } = this;
+    const last = nodes.length - 1;
+    const x = Math.min(Math.max(point, nodes[0]), nodes[last]);
+    const cell = cellOf(nodes, x);
+    const belowKink = cell < kink;
+    const from = belowKink ? 0 : kink;
+    const to = belowKink ? kink : last;
+    const count = Math.min(weights.length, to - from + 1);
+    const start = Math.max(from, Math.min(cell + 1 - (count >> 1), to + 1 - count));
+    for (let i = 0; i < count; i++) {
+      const node = nodes[start + i];
+      let weight = 1;
+      let denominator = 1;
+      for (let j = 0; j < count; j++) {
+        if (j === i) continue;
+        weight *= x - nodes[start + j];
+        denominator *= node - nodes[start + j];
+      }
+      weights[i] = weight / denominator;
+    }
+    this.cell = cell;
+    this.start = start;
+    this.count = count;
+  }
+}
+
+/** The last of the rising `nodes` that is at or below x, or 0 if none is. */
+export function cellOf(nodes: ArrayLike<number>, x: number): number {
+  let low = 0;
+  let high = nodes.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (nodes[middle] <= x) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** Weights that give the derivative of the given order (0 for the value) at x of the polynomial through `nodes`. */
+export function derivativeWeights(nodes: readonly number[], x: number, order: number): number[] {
+  return nodes.map((node, i) => {
+    // The derivatives at x of the Lagrange basis polynomial, built up one linear factor at a time.
+    const derivatives = new Array<number>(order + 1).fill(0);
+    derivatives[0] = 1;
+    for (let j = 0; j < nodes.length; j++) {
+      if (j === i) continue;
+      for (let n = order; n >= 0; n--) {
+        derivatives[n] = (derivatives[n] * (x - nodes[j]) + (n > 0 ? n * derivatives[n - 1] : 0)) / (node - nodes[j]);
+      }
+    }
+    return derivatives[order];
+  });
+}

@@ -1,0 +1,71 @@
+import { currentImpact } from '../../model/state.js';
+import { type Axis, importanceOn, valuesOn } from './axis.js';
+import { AxisOperator } from './axis-operator.js';
+import { impactFactor, varianceFactor } from './factors.js';
+import type { ExactStockProblem } from './problem.js';
+
+/** An error anywhere keeps at least this weight, so that the far corners of the grid stay sane. */
+const LEAST_IMPORTANCE = 1e-3;
+
+/**
+ * The nodes in (ν, η), with η varying fastest, and the generator L on them. L acts on arrays that hold the same
+ * number of adjacent entries for each node.
+ */
+export class FactorGrid {
+  readonly size: number;
+  readonly varianceAxis: Axis;
+  readonly impactAxis: Axis;
+  /** ν, η and the weight of an error, at each node. */
+  readonly variance: Float64Array;
+  readonly impact: Float64Array;
+  readonly importance: Float64Array;
+  /** The largest rate of leaving a node. */
+  readonly stiffness: number;
+  private readonly alongVariance: AxisOperator | undefined;
+  private readonly alongImpact: AxisOperator | undefined;
+  private readonly correlation: number;
+  private scratch = new Float64Array(0);
+
+  constructor(problem: ExactStockProblem, varianceAxis: Axis, impactAxis: Axis) {
+    this.varianceAxis = varianceAxis;
+    this.impactAxis = impactAxis;
+    const columns = impactAxis.nodes.length;
+    this.size = varianceAxis.nodes.length * columns;
+    const combine = (rows: Float64Array, cells: Float64Array, join: (a: number, b: number) => number): Float64Array =>
+      new Float64Array(this.size).map((_, node) => join(rows[Math.floor(node / columns)], cells[node % columns]));
+    const variances = valuesOn(varianceAxis);
+    const impacts = valuesOn(impactAxis);
+    this.variance = combine(variances, impacts, (variance) => variance);
+    this.impact = combine(variances, impacts, (variance, eta) => currentImpact(problem.impact, variance, eta));
+    this.importance = combine(importanceOn(varianceAxis), importanceOn(impactAxis), (a, b) =>
+      Math.max(a * b, LEAST_IMPORTANCE),
+    );
+    const variance = varianceFactor(problem);
+    const impact = impactFactor(problem);
+    this.alongVariance = variance && new AxisOperator(variance, varianceAxis);
+    this.alongImpact = impact && new AxisOperator(impact, impactAxis);
+    this.correlation = problem.impact.kind === 'stochastic' ? problem.impact.correlation : 0;
+    this.stiffness = (this.alongVariance?.stiffness ?? 0) + (this.alongImpact?.stiffness ?? 0);
+  }
+
+  /** out += factor · L values */
+  addGenerator(values: Float64Array, factor: number, out: Float64Array): void {
+    const { alongVariance, alongImpact } = this;
+    const run = values.length / this.size;
+    const row = run * this.impactAxis.nodes.length;
+    alongVariance?.addGenerator(values, factor, out, row);
+    alongImpact?.addGenerator(values, factor, out, run);
+    if (alongVariance === undefined || alongImpact === undefined || this.correlation === 0) return;
+    if (this.scratch.length < values.length) this.scratch = new Float64Array(values.length);
+    const shocked = this.scratch.subarray(0, values.length).fill(0);
+    alongImpact.addShock(values, 1, shocked, run);
+    alongVariance.addShock(shocked, factor * this.correlation, out, row);
+  }
+
+  /** Overwrites `values` with an approximation of (1 − step · L)⁻¹ values, one factor at a time. */
+  precondition(values: Float64Array, step: number): void {
+    const run = values.length / this.size;
+    this.alongImpact?.resolve(values, step, run);
+    this.alongVariance?.resolve(values, step, run * this.impactAxis.nodes.length);
+  }
+}

@@ -1,0 +1,3 @@
+export { planExactStock } from './plan.js';
+export type { ExactStockProblem } from './problem.js';
+export { type ExactStockTable, solveExactStock } from './solve.js';
