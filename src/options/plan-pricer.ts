@@ -2,22 +2,53 @@ import type { PricingModel } from '../model/model.js';
 import { type Plan, readyPlan } from '../model/plan.js';
 import type { StateRange } from '../model/state.js';
 import { affineTimeValue } from './fourier/affine-time-value.js';
+import { riskPriceDrift } from './pde/grid-shape.js';
+import { PriceCorrection } from './pde/price-correction.js';
+import { optionSolves } from './pde/problem.js';
+import type { PriceTable } from './pde/solve-option-price.js';
+import { readerCache } from './pde/table-reader.js';
 import { type Greeks, type OptionPricer, zeroGreeks } from './pricer.js';
 import { addIntrinsic } from './time-value.js';
 
+/** The Fourier price, plus the solved effect of the price of volatility risk when there is one. */
 class Pricer implements OptionPricer {
+  // The last evaluation, which a fill asks for again.
+  private moneyness = Number.NaN;
+  private variance = Number.NaN;
+  private life = Number.NaN;
   private readonly timeValue = zeroGreeks();
-  constructor(private readonly model: PricingModel) {}
+
+  constructor(
+    private readonly model: PricingModel,
+    private readonly correction?: PriceCorrection,
+  ) {}
 
   greeks(moneyness: number, variance: number, life: number, out: Greeks): void {
     const { model, timeValue } = this;
-    affineTimeValue(model, model.option.variancePremium, moneyness, variance, life, timeValue);
+    if (moneyness !== this.moneyness || variance !== this.variance || life !== this.life) {
+      affineTimeValue(model, model.option.variancePremium, moneyness, variance, life, timeValue);
+      this.correction?.addTo(moneyness, variance, life, timeValue);
+      this.moneyness = moneyness;
+      this.variance = variance;
+      this.life = life;
+    }
     addIntrinsic(model.option.type === 'call', moneyness, timeValue, out);
   }
 }
 
-/** The pricer of a model's option. */
-export function planPricer(model: PricingModel, _range: StateRange): Plan<OptionPricer> {
-  if (model.option.volatilityRiskPrice !== 0) throw new Error('volatilityRiskPrice needs the PDE pricer');
-  return readyPlan(new Pricer(model));
+const correctionOf = readerCache((table: PriceTable) => new PriceCorrection(table));
+
+/**
+ * The pricer of a model's option. An affine model needs no solve, and its pricer serves every state. With a price of
+ * volatility risk the pricer serves `range`; beyond it, the premium keeps the relative effect that it has at the edge.
+ */
+export function planPricer(model: PricingModel, range: StateRange): Plan<OptionPricer> {
+  const { maturity, volatilityRiskPrice } = model.option;
+  if (riskPriceDrift(model, volatilityRiskPrice) === 0 || range.earliestTime >= maturity) {
+    return readyPlan(new Pricer(model));
+  }
+  return {
+    solves: optionSolves('option_price', model, maturity, range),
+    build: ([table]) => new Pricer(model, correctionOf(table)),
+  };
 }

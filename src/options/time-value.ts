@@ -52,5 +52,5 @@ export function addIntrinsic(isCall: boolean, moneyness: number, timeValue: Gree
   out.delta = isCall ? Math.min(Math.max(delta, 0), 1) : Math.min(Math.max(delta, -1), 0);
   out.gamma = Math.max(timeValue.gamma, 0);
   out.varianceVega = Math.max(timeValue.varianceVega, 0);
-  out.theta = timeValue.theta < 0 ? timeValue.theta : 0;
+  out.theta = Math.min(timeValue.theta, 0) + 0;
 }

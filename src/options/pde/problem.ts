@@ -1,0 +1,101 @@
+import type { PricingModel, VarianceProcess } from '../../model/model.js';
+import type { Solve } from '../../model/plan.js';
+import type { StateRange } from '../../model/state.js';
+import { shapeOf, TIER } from './grid-shape.js';
+
+/** The input of both option solvers. It holds no strike, option type, mid or risk aversion, so these share a table. */
+export interface OptionProblem extends VarianceProcess {
+  readonly variancePremium: number;
+  readonly volatilityRiskPrice: number;
+  /** The table serves variances from 0 to `TIER` times this. */
+  readonly typicalVariance: number;
+  /** The table serves times up to this long before its end. */
+  readonly span: number;
+  /** The option's life at the table's end. */
+  readonly gap: number;
+  /** The table starts this near to its end. Nearer still, the solution only shrinks in scale. */
+  readonly shortest: number;
+  /** Multiplies the number of nodes on each axis. Plans use 1; more is for measuring convergence. */
+  readonly refinement: number;
+}
+
+/** A span is cut down only while it is longer than this many of the model's own time scales. */
+const MODERATE_SPAN = 4;
+const SHORTEST_SHARE = 1e-6;
+
+/** α for all ordinary states, and otherwise α times a power of `TIER`. */
+function varianceTier(model: VarianceProcess, maxVariance: number, remaining: number): number {
+  const anchor = model.longRunVariance || 1;
+  const level = Math.max(maxVariance, -0.5 * model.longRunVariance * Math.expm1(-model.meanReversion * remaining));
+  const ordinary = model.longRunVariance > 0 && level <= anchor * TIER && level * TIER * TIER >= anchor;
+  if (ordinary || level === 0) return anchor;
+  return anchor * TIER ** Math.max(Math.floor(Math.log(level / anchor) / Math.log(TIER)), -8);
+}
+
+/** The problem whose table ends at `end`, the horizon or the maturity, and holds `range`. */
+function problemOf(model: PricingModel, end: number, range: StateRange): OptionProblem {
+  const { meanReversion, longRunVariance, volOfVariance, correlation } = model;
+  const { variancePremium, volatilityRiskPrice, maturity } = model.option;
+  const gap = maturity - end;
+  const remaining = end - range.earliestTime;
+  const typicalVariance = varianceTier(model, range.maxVariance, remaining > 0 ? remaining + gap : maturity);
+  // The fastest rate at which the solution changes its shape.
+  const rate = Math.max(
+    meanReversion + Math.abs(variancePremium),
+    (volOfVariance * volOfVariance) / typicalVariance,
+    (volOfVariance * Math.abs(volatilityRiskPrice)) / Math.sqrt(typicalVariance),
+    gap > 0 ? 0.01 / Math.max(gap, 1e-9 * end) : 0,
+  );
+  // The clock may be far larger than the time left, as with epoch seconds.
+  let span = Math.max(end, remaining) || 1;
+  while (remaining * TIER <= span && span * rate > MODERATE_SPAN) span /= TIER;
+  return {
+    meanReversion,
+    longRunVariance,
+    volOfVariance,
+    correlation,
+    variancePremium,
+    volatilityRiskPrice,
+    typicalVariance,
+    span,
+    gap,
+    shortest: SHORTEST_SHARE * Math.min(span, 1 / rate),
+    refinement: 1,
+  };
+}
+
+function sameProblem(a: OptionProblem, b: OptionProblem): boolean {
+  return (
+    a.meanReversion === b.meanReversion &&
+    a.longRunVariance === b.longRunVariance &&
+    a.volOfVariance === b.volOfVariance &&
+    a.correlation === b.correlation &&
+    a.variancePremium === b.variancePremium &&
+    a.volatilityRiskPrice === b.volatilityRiskPrice &&
+    a.typicalVariance === b.typicalVariance &&
+    a.span === b.span &&
+    a.gap === b.gap &&
+    a.shortest === b.shortest
+  );
+}
+
+/** Checking a problem's size and printing its key cost as much as a quote, so the last few are kept. */
+const RECENT_SOLVES = 16;
+const recent: { readonly problem: OptionProblem; readonly solves: readonly Solve[] }[] = [];
+
+/** The one solve whose table ends at `end` and holds `range`. Refuses a problem that is too large. */
+export function optionSolves(
+  solver: 'option_price' | 'option_risk',
+  model: PricingModel,
+  end: number,
+  range: StateRange,
+): readonly Solve[] {
+  const problem = problemOf(model, end, range);
+  for (const entry of recent) {
+    if (entry.solves[0].solver === solver && sameProblem(entry.problem, problem)) return entry.solves;
+  }
+  shapeOf(problem);
+  const solves = [{ solver, key: `${solver} ${Object.values(problem).join(' ')}`, problem }];
+  if (recent.unshift({ problem, solves }) > RECENT_SOLVES) recent.pop();
+  return solves;
+}
