@@ -1,0 +1,66 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { DataSource, ReadOptions } from '../market-data/index.js';
+import { DEFAULT_MAX_GAP_SECONDS, DEFAULT_MAX_UNPACKED_BYTES } from '../market-data/read-options.js';
+
+/** The flags that `addMarketDataOptions` adds, as commander parses them. */
+export interface MarketDataFlags extends ReadOptions {
+  readonly trades: string;
+  readonly quotes: string;
+}
+
+/** For each read option, its flag and help. */
+const READ_FLAGS: Record<keyof ReadOptions, readonly [string, string]> = {
+  tradeColumns: ['--trade-columns <list>', 'all in order (time,price,size), or some by name or number (time=ts_recv)'],
+  quoteColumns: ['--quote-columns <list>', 'the same for the quotes (time,bid,bidSize,ask,askSize)'],
+  timeUnit: ['--time-unit <unit>', 'unit of numeric times: s, ms, us, ns or hhmmss'],
+  priceScale: ['--price-scale <number>', 'divide prices by this: 10000 when 1815200 means 181.52'],
+  symbol: ['--symbol <symbol>', 'the instrument to keep from files that hold several'],
+  exchange: ['--exchange <code>', 'the exchange to keep from files that hold several'],
+  tradingHours: ['--trading-hours <windows>', 'the hours to keep each day, such as 09:30-16:00'],
+  timeZone: ['--time-zone <zone>', 'zone of the trading hours and of times without one, such as America/New_York'],
+  from: ['--from <time>', 'keep rows from this ISO date or time on'],
+  until: ['--until <time>', 'keep rows before this ISO date or time'],
+  maxGapSeconds: [
+    '--max-gap-seconds <number>',
+    `a longer silence in the quotes ends a trading period (default: ${DEFAULT_MAX_GAP_SECONDS})`,
+  ],
+  decimalMark: ['--decimal-mark <mark>', '"." or ",", for files that leave it in doubt'],
+  dateOrder: ['--date-order <order>', 'dmy, mdy or ymd, for dates such as 01/02/2024'],
+  encoding: ['--encoding <name>', 'encoding of files without a byte-order mark, such as shift_jis'],
+  maxUnpackedBytes: [
+    '--max-unpacked-bytes <number>',
+    `the most that one file may unpack to (default: ${DEFAULT_MAX_UNPACKED_BYTES})`,
+  ],
+};
+
+/** Adds the two files and a flag for each read option. */
+export function addMarketDataOptions(command: Command): Command {
+  command
+    .requiredOption('--trades <file>', 'trades, or LOBSTER messages: CSV or TSV, plain, gzip or zip')
+    .requiredOption('--quotes <file>', 'top-of-book quotes, or a LOBSTER order book');
+  for (const [flag, help] of Object.values(READ_FLAGS)) {
+    const option = new Option(flag, help).helpGroup('Reading the files:');
+    command.addOption(flag.endsWith('<number>') ? option.argParser(parseNumber) : option);
+  }
+  return command;
+}
+
+/** The arguments of `readMarketData`, from a command's flags. */
+export function marketDataInput(flags: MarketDataFlags): {
+  trades: DataSource;
+  quotes: DataSource;
+  options: ReadOptions;
+} {
+  const given = Object.entries(flags).filter(([name]) => Object.hasOwn(READ_FLAGS, name));
+  return {
+    trades: { name: flags.trades, path: flags.trades },
+    quotes: { name: flags.quotes, path: flags.quotes },
+    options: Object.fromEntries(given),
+  };
+}
+
+function parseNumber(text: string): number {
+  const value = Number(text);
+  if (text.trim() === '' || !Number.isFinite(value)) throw new InvalidArgumentError('It must be a number.');
+  return value;
+}

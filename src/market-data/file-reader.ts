@@ -1,0 +1,169 @@
+import { CellCache } from './cell-cache.js';
+import { plainName } from './columns.js';
+import { dataError, optionName, UnreadableRow } from './data-error.js';
+import { InstrumentFilter } from './instrument-filter.js';
+import { describeColumns, type Layout, nearlyAll } from './layout.js';
+import { type Cause, Ledger } from './ledger.js';
+import { NumberReader } from './number-reader.js';
+import type { ReadSettings } from './read-options.js';
+import type { RowScanner } from './row-scanner.js';
+import { sampleColumn } from './table.js';
+import { describeTimeFormat } from './time-format.js';
+import { TimeReader } from './time-reader.js';
+import type { Timeline } from './timeline.js';
+
+/** Takes a well-formed row of the wanted instrument, or says why not. */
+export type RowHandler = (row: RowScanner) => Cause | undefined;
+
+const NUMBER_SIGN = 35;
+/** More unreadable rows than this mean that the format is wrong, not that a few rows are damaged. */
+const TOLERATED_ROWS = 2;
+const TOLERATED_SHARE = 0.01;
+/** The share is judged on the way only after this many, so that one damaged patch near the top does not decide. */
+const EARLY_VERDICT_ROWS = 10_000;
+
+/** Vendors that write prices as integers, with the smallest integer that cannot be meant as a plain price. */
+const FIXED_POINT = {
+  databento: { scale: 1e9, smallest: 1e6, noPrice: 9e18 },
+  lobster: { scale: 1e4, smallest: 1e3, noPrice: 9_999_999_999 },
+};
+
+/** What reading trades and reading quotes have in common: the row loop, its accounts, times and prices. */
+export class FileReader {
+  readonly ledger: Ledger;
+  readonly numbers: NumberReader;
+  readonly instrument: InstrumentFilter;
+  /** Absent for a LOBSTER order book, which takes its times from the messages. */
+  readonly times: TimeReader | undefined;
+  private readonly priceScale: number;
+  private readonly noPrice: number;
+  private readonly fewestCells: number;
+  private readonly headerWidth: number;
+  private readonly flags = new CellCache((text) => !/^(0*|0[.,]0+|false|f|n|no|na)$/i.test(text));
+  private firstProblem: { line: number; problem: string } | undefined;
+
+  constructor(
+    readonly layout: Layout,
+    settings: ReadSettings,
+    private readonly timeline: Timeline,
+    symbolOfTrades?: string,
+  ) {
+    const { table, columns, vendor } = layout;
+    const { price, bid, ask, size, bidSize, askSize } = columns;
+    this.ledger = new Ledger(table.name);
+    this.numbers = new NumberReader(table, [price, bid, ask, size, bidSize, askSize], settings.decimalMark);
+    this.instrument = new InstrumentFilter(layout, settings, symbolOfTrades);
+    this.times = columns.time === undefined ? undefined : new TimeReader(layout, settings);
+    this.fewestCells = 1 + Math.max(...Object.values(columns).map((column) => column ?? 0));
+    this.headerWidth = table.header?.cells.length ?? table.width;
+
+    const fixedPoint = vendor === 'databento' || vendor === 'lobster' ? FIXED_POINT[vendor] : undefined;
+    const prices = [price, bid, ask].flatMap((column) => sampleColumn(table, column));
+    const values = prices.map((text) => this.numbers.peek(text)).filter((value) => value > 0);
+    const isFixed = fixedPoint && nearlyAll(values, (value) => Number.isInteger(value) && value >= fixedPoint.smallest);
+    this.priceScale = settings.priceScale ?? (isFixed ? fixedPoint.scale : 1);
+    // A LOBSTER file that was converted to dollars has its dummy prices converted too.
+    const isConverted = vendor === 'lobster' && !isFixed;
+    this.noPrice = fixedPoint
+      ? fixedPoint.noPrice / (isConverted ? fixedPoint.scale : 1)
+      : FIXED_POINT.databento.noPrice;
+
+    this.ledger.note(describeColumns(layout));
+    this.ledger.note(this.times && describeTimeFormat(this.times.format));
+    if (this.priceScale !== 1) this.ledger.note(`Prices were divided by ${this.priceScale}.`);
+  }
+
+  /** The row's time on the shared timeline. */
+  time(row: RowScanner): number {
+    if (this.times === undefined) throw new Error('This file has no time column');
+    this.times.read(row);
+    return this.timeline.place(this.times, this.ledger.name);
+  }
+
+  /** A price; NaN when the cell is blank, and Infinity for a vendor's mark that there is no price. */
+  price(row: RowScanner, cell: number): number {
+    const value = this.numbers.read(row, cell);
+    return Math.abs(value) >= this.noPrice ? Number.POSITIVE_INFINITY : value / this.priceScale;
+  }
+
+  async readRows(handle: RowHandler, onProgress: (fraction: number) => void): Promise<void> {
+    const { table } = this.layout;
+    for await (const scanner of table.pieces()) {
+      this.readPiece(scanner, handle);
+      if (this.ledger.count('unreadable') > EARLY_VERDICT_ROWS) this.judgeUnreadable();
+      onProgress(table.position.fraction);
+    }
+    this.judgeUnreadable();
+    this.instrument.checkFound();
+    if (this.firstProblem)
+      this.ledger.note(`Line ${this.firstProblem.line} is unreadable: ${this.firstProblem.problem}.`);
+  }
+
+  private readPiece(row: RowScanner, handle: RowHandler): void {
+    const { ledger, instrument } = this;
+    const { firstLine } = this.layout.table;
+    const { flagged } = this.layout.columns;
+    while (row.next()) {
+      if (row.line < firstLine || isBlankOrComment(row)) continue;
+      ledger.rowsRead++;
+      let cause: Cause | undefined;
+      try {
+        if (row.count !== this.headerWidth) this.checkWidth(row);
+        cause = instrument.check(row, this.times);
+        if (cause === undefined && flagged !== undefined && this.flags.ofCell(row, flagged)) cause = 'flagged';
+        cause ??= handle(row);
+      } catch (error) {
+        if (!(error instanceof UnreadableRow)) throw error;
+        cause = this.explain(row, error);
+      }
+      if (cause !== undefined) ledger.leaveOut(cause, row.line);
+    }
+  }
+
+  /** A row with another number of cells may have them in the wrong columns, unless only blanks are added. */
+  private checkWidth(row: RowScanner): void {
+    const { headerWidth } = this;
+    const fits =
+      row.count < headerWidth
+        ? row.count === this.layout.table.width && row.count >= this.fewestCells
+        : isBlankFrom(row, headerWidth);
+    if (!fits) throw new UnreadableRow(`it has ${row.count} cells where ${headerWidth} are expected`);
+  }
+
+  private explain(row: RowScanner, { problem }: UnreadableRow): Cause {
+    const { header } = this.layout.table;
+    if (header?.cells.every((name, cell) => plainName(name) === plainName(row.text(cell)))) return 'repeated_header';
+    // Daily TAQ files close with END, the date and the number of rows.
+    if (row.text(0) === 'END') return 'trailer';
+    this.firstProblem ??= { line: row.line, problem };
+    return 'unreadable';
+  }
+
+  private judgeUnreadable(): void {
+    const { ledger, firstProblem } = this;
+    const rows = ledger.count('unreadable');
+    const wanted = ledger.rowsRead - ledger.count('other_symbol') - ledger.count('other_exchange');
+    if (!firstProblem || (rows < wanted && rows <= Math.max(TOLERATED_ROWS, TOLERATED_SHARE * wanted))) return;
+    const option = optionName(this.layout.table.kind === 'trades' ? 'tradeColumns' : 'quoteColumns');
+    const verdict = `${rows} of ${wanted} rows cannot be read, which is too many to leave out; mend them, or check ${option}`;
+    throw dataError(
+      'MALFORMED_DATA',
+      `${ledger.name} line ${firstProblem.line}`,
+      `${firstProblem.problem}. ${verdict}`,
+    );
+  }
+}
+
+function isBlankOrComment(row: RowScanner): boolean {
+  const first = row.bytes[row.starts[0]];
+  if (first === NUMBER_SIGN) return row.text(0).toUpperCase() !== '#N/A';
+  return (first < NUMBER_SIGN || row.starts[0] === row.ends[0]) && isBlankFrom(row, 0);
+}
+
+/** Control characters count as blank: tabs, and the end-of-file mark of DOS. */
+function isBlankFrom(row: RowScanner, first: number): boolean {
+  for (let cell = first; cell < row.count; cell++) {
+    for (let at = row.starts[cell]; at < row.ends[cell]; at++) if (row.bytes[at] > 32) return false;
+  }
+  return true;
+}

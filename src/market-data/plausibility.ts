@@ -1,0 +1,91 @@
+import { dataError, optionName } from './data-error.js';
+import { SECONDS_PER_DAY } from './dates.js';
+import type { FileReader } from './file-reader.js';
+import type { MarketData } from './market-data.js';
+import { SET_TIME_UNIT } from './time-format.js';
+import { NANOSECONDS_PER_SECOND } from './timeline.js';
+
+// Checks for files that can be read row by row, but would give wrong numbers as a whole.
+
+interface TimedRows {
+  readonly length: number;
+  readonly columns: { readonly time: Float64Array; readonly line: Uint32Array };
+}
+
+const RUN_ROWS = 20;
+const LONGEST_STEP_BACK = 3600 * NANOSECONDS_PER_SECOND;
+/** Spreadsheets count days from 1900; these are the years 1990 to 2100. */
+const SPREADSHEET_DAYS = { first: 32_874, last: 73_051, longestSpan: 30, fewestRows: 200 };
+const FEWEST_JUDGED_TRADES = 30;
+const QUIET_BIN_SECONDS = 600;
+
+/** Refuses times without dates that sorting would scramble or that are not seconds. Call it before sorting. */
+export function checkUndatedTimes(file: FileReader, { columns, length }: TimedRows, unitIsGiven: boolean): void {
+  if (file.times?.kind !== 'undated') return;
+  const { time, line } = columns;
+  const rises = (from: number): boolean =>
+    time.subarray(from, from + RUN_ROWS).every((at, i, run) => i === 0 || at >= run[i - 1]);
+  let [first, last] = [time[0], time[0]];
+  for (let i = 1; i < length; i++) {
+    first = Math.min(first, time[i]);
+    last = Math.max(last, time[i]);
+    if (time[i - 1] - time[i] <= LONGEST_STEP_BACK || i < RUN_ROWS || i + RUN_ROWS > length) continue;
+    // One stray row is followed by a return to the earlier times; a new day is not.
+    const startsAgain = time[i + RUN_ROWS - 1] < time[i - RUN_ROWS];
+    if (!startsAgain || !rises(i - RUN_ROWS) || !rises(i)) continue;
+    const problem =
+      'the times have no dates and start again here, as on a new day; add a date column, or sort the rows';
+    throw dataError('AMBIGUOUS_DATA', `${file.ledger.name} line ${line[i]}`, problem);
+  }
+  [first, last] = [first / NANOSECONDS_PER_SECOND, last / NANOSECONDS_PER_SECOND];
+  const days = SPREADSHEET_DAYS;
+  const couldBeDays = first > days.first && last < days.last && last - first < days.longestSpan;
+  if (
+    couldBeDays &&
+    length >= days.fewestRows &&
+    file.times.format.unit === 's' &&
+    !unitIsGiven &&
+    !file.layout.vendor
+  ) {
+    const problem = `the time ${first} may be a spreadsheet's count of days; export ISO times, or ${SET_TIME_UNIT}`;
+    throw dataError('AMBIGUOUS_DATA', `${file.ledger.name} line ${line[0]}`, problem);
+  }
+}
+
+/** Refuses trades that do not belong with the quotes, or whose sides are the wrong way round. */
+export function checkTradesAgainstBooks({ trades, quotes, tradeFile, quoteFile }: MarketData): void {
+  let agreeing = 0;
+  let opposed = 0;
+  for (let i = 0; i < trades.time.length; i++) {
+    const book = trades.book[i];
+    const lean = trades.side[i] * (2 * trades.price[i] - quotes.bid[book] - quotes.ask[book]);
+    if (lean > 0) agreeing++;
+    else if (lean < 0) opposed++;
+  }
+  const far = tradeFile.leftOut.find(({ cause }) => cause === 'far_from_book');
+  if (far && far.rows > trades.time.length) {
+    const problem = `this and most other prices are far from the quotes in ${quoteFile.name}; both files must be of one instrument, at one price scale`;
+    throw dataError('MISMATCHED_FILES', `${tradeFile.name} line ${far.firstLine}`, problem);
+  }
+  if (opposed >= FEWEST_JUDGED_TRADES && opposed > 4 * agreeing) {
+    const found = `in ${opposed} of ${opposed + agreeing} trades the buyer is below the mid or the seller above it`;
+    const fix = `if the column gives the resting order's side, put makerSide=COLUMN in ${optionName('tradeColumns')}, or else side=none`;
+    throw dataError('AMBIGUOUS_DATA', tradeFile.name, `${found}; ${fix}`);
+  }
+}
+
+/** A warning when much of the time is nearly without trades, as it is outside a stock's regular hours. */
+export function describeQuietHours({ trades, periods }: MarketData): string | undefined {
+  const seconds = periods.reduce((sum, { start, end }) => sum + end - start, 0);
+  const quietCount = (0.1 * trades.time.length * QUIET_BIN_SECONDS) / seconds;
+  if (quietCount < 1 || seconds > 366 * SECONDS_PER_DAY) return undefined;
+  let quietSeconds = 0;
+  for (const { start, end, firstTrade, endTrade } of periods) {
+    const counts = new Uint32Array(Math.floor((end - start) / QUIET_BIN_SECONDS) + 1);
+    for (let i = firstTrade; i < endTrade; i++) counts[Math.floor((trades.time[i] - start) / QUIET_BIN_SECONDS)]++;
+    quietSeconds += QUIET_BIN_SECONDS * counts.subarray(0, -1).filter((count) => count < quietCount).length;
+  }
+  if (quietSeconds < 0.2 * seconds) return undefined;
+  const share = Math.round((100 * quietSeconds) / seconds);
+  return `For ${share}% of the time, trades come at under a tenth of their average rate. If that is outside the regular session, set ${optionName('tradingHours')}.`;
+}

@@ -1,0 +1,159 @@
+import { isColumnName } from './columns.js';
+import { dataError, optionName } from './data-error.js';
+import { readAtLeast, toUtf8 } from './decode.js';
+import type { ReadSettings } from './read-options.js';
+import { CARRIAGE_RETURN, LINE_FEED, RowScanner } from './row-scanner.js';
+import { type DataSource, type FileKind, prepend, type ReadPosition, unpack } from './unpack.js';
+
+export interface SampleRow {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+/** A delimited file whose start has been looked at, and whose rows have yet to be read. */
+export interface Table {
+  readonly name: string;
+  readonly kind: FileKind;
+  readonly delimiter: string;
+  readonly header: SampleRow | undefined;
+  /** The first rows of data, at least one, from which formats are worked out. */
+  readonly sample: readonly SampleRow[];
+  /** The usual number of cells in a row. */
+  readonly width: number;
+  /** Lines before this one are the title and the header. */
+  readonly firstLine: number;
+  readonly position: ReadPosition;
+  /** Streams the file, once. The scanner comes back loaded with each further piece of it. */
+  pieces(): AsyncGenerator<RowScanner>;
+  close(): Promise<void>;
+}
+
+const SAMPLE_BYTES = 128 * 1024;
+const SAMPLE_ROWS = 1000;
+const LONGEST_LINE = 64 * 1024;
+/** The comma comes last, because files with another delimiter may have decimal commas in every row. */
+const DELIMITERS = ['\t', ';', '|', ','];
+const LINE_BREAK = Buffer.from('\n');
+
+export async function openTable(source: DataSource, kind: FileKind, settings: ReadSettings): Promise<Table> {
+  const { name } = source;
+  const position = { fraction: 0 };
+  const chunks = toUtf8(unpack(source, kind, settings.maxUnpackedBytes, position), settings.encoding);
+  const close = async (): Promise<void> => void (await chunks.return(undefined));
+  try {
+    const head = await readAtLeast(chunks, SAMPLE_BYTES);
+    const { delimiter, rows } = splitSample(name, head);
+    const header = findHeader(rows);
+    const firstLine = header ? header.line + 1 : (firstDataRow(rows)?.line ?? 1);
+    const sample = rows.filter(({ line, cells }) => line >= firstLine && holdsData(cells));
+    if (sample.length === 0) throw dataError('NO_USABLE_ROWS', name, `holds no rows of ${kind}`);
+    const pieces = () => scanPieces(name, new RowScanner(delimiter.charCodeAt(0)), prepend(head, chunks));
+    return { name, kind, delimiter, header, sample, width: usualWidth(sample), firstLine, position, pieces, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** The sample's values in one column, without blanks. */
+export function sampleColumn(table: Table, column: number | undefined): string[] {
+  return column === undefined ? [] : table.sample.map(({ cells }) => cells[column] ?? '').filter(Boolean);
+}
+
+function splitSample(name: string, head: Buffer): { delimiter: string; rows: SampleRow[] } {
+  const isWhole = head.length < SAMPLE_BYTES;
+  const bytes = isWhole ? Buffer.concat([head, LINE_BREAK]) : head.subarray(0, SAMPLE_BYTES);
+  const limit = endOfLastLine(bytes);
+  if (bytes.subarray(0, 256).includes(0)) {
+    const fix = `save it as UTF-8, or set ${optionName('encoding')}`;
+    throw dataError('UNREADABLE_FILE', name, `is not text in UTF-8 or UTF-16; ${fix}`);
+  }
+  if (/^\s*(\{\s*"|\[\s*[[{])/.test(bytes.toString('latin1', 0, 64))) {
+    throw dataError('UNREADABLE_FILE', name, 'is in JSON format; convert it to CSV');
+  }
+  if (limit === 0) throw lineTooLong(name, 1);
+  const scan = (delimiter: string): RowScanner => {
+    const scanner = new RowScanner(delimiter.charCodeAt(0));
+    scanner.load(bytes, limit, isWhole);
+    return scanner;
+  };
+  const splitRows = DELIMITERS.map((delimiter) => {
+    const scanner = scan(delimiter);
+    let count = 0;
+    while (scanner.line < SAMPLE_ROWS && scanner.next()) if (scanner.count > 1) count++;
+    return count;
+  });
+  const most = Math.max(...splitRows);
+  if (most === 0) {
+    if (bytes.toString().trim() === '') throw dataError('NO_USABLE_ROWS', name, 'is empty');
+    throw dataError('MALFORMED_DATA', name, 'has no columns; separate them with commas, tabs, semicolons or pipes');
+  }
+  const delimiter = DELIMITERS[splitRows.findIndex((count) => count > most / 2)];
+  const scanner = scan(delimiter);
+  const rows: SampleRow[] = [];
+  while (rows.length < SAMPLE_ROWS && scanner.next()) {
+    const cells = scanner.texts();
+    if (cells.some(Boolean)) rows.push({ line: scanner.line, cells });
+  }
+  return { delimiter, rows };
+}
+
+function holdsData(cells: readonly string[]): boolean {
+  return !cells[0].startsWith('#') && cells.filter((cell) => /^\W{0,2}\d/.test(cell)).length >= 2;
+}
+
+function usualWidth(rows: readonly SampleRow[]): number {
+  const counts = new Map<number, number>();
+  for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0] ?? 0;
+}
+
+/** A title may hold numbers too, but not in a row as wide as the data. */
+function firstDataRow(rows: readonly SampleRow[]): SampleRow | undefined {
+  const data = rows.filter(({ cells }) => holdsData(cells));
+  const width = usualWidth(data);
+  return data.find(({ cells }) => cells.length === width);
+}
+
+/** Of the rows above the data, the one with the most known column names, or else the last that is as wide as it. */
+function findHeader(rows: readonly SampleRow[]): SampleRow | undefined {
+  const data = firstDataRow(rows);
+  const above = rows.filter(({ line }) => data === undefined || line < data.line);
+  const known = above.map(({ cells }) => cells.filter(isColumnName).length);
+  const most = Math.max(0, ...known);
+  if (most >= 2) return above[known.lastIndexOf(most)];
+  return above.findLast(({ cells }) => cells.length === data?.cells.length && cells.filter(Boolean).length > 2);
+}
+
+/** A carriage return at the very end may be half of a CRLF, so it does not count. */
+function endOfLastLine(bytes: Buffer): number {
+  const lineFeed = bytes.lastIndexOf(LINE_FEED);
+  return 1 + (lineFeed >= 0 ? lineFeed : bytes.subarray(0, -1).lastIndexOf(CARRIAGE_RETURN));
+}
+
+function lineTooLong(name: string, line: number): Error {
+  return dataError('MALFORMED_DATA', `${name} line ${line}`, `is longer than ${LONGEST_LINE} bytes`);
+}
+
+async function* scanPieces(
+  name: string,
+  scanner: RowScanner,
+  chunks: AsyncIterable<Buffer>,
+): AsyncGenerator<RowScanner> {
+  // One buffer serves the whole file, so that reading leaves little garbage.
+  let buffer = Buffer.alloc(0);
+  let rest = buffer;
+  for await (const chunk of chunks) {
+    const length = rest.length + chunk.length;
+    if (length > buffer.length) buffer = Buffer.alloc(length + LONGEST_LINE);
+    rest.copy(buffer);
+    chunk.copy(buffer, rest.length);
+    const bytes = buffer.subarray(0, length);
+    scanner.load(bytes, endOfLastLine(bytes), false);
+    yield scanner;
+    rest = bytes.subarray(scanner.position);
+    if (rest.length > LONGEST_LINE) throw lineTooLong(name, scanner.line + 1);
+  }
+  scanner.load(Buffer.concat([rest, LINE_BREAK]), rest.length + 1, true);
+  yield scanner;
+}
