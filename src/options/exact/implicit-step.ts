@@ -1,0 +1,162 @@
+import { VolquoteError } from '../../errors.js';
+import { type OptionPricer, zeroGreeks } from '../pricer.js';
+import { type Grid, mixingRate } from './grid.js';
+import { LegOperator } from './leg-operator.js';
+import { MarketOperator } from './market-operator.js';
+import { type ExactOptionProblem, latticeSize } from './problem.js';
+
+/** Each shift damps the error whose rates lie within about this factor of it. */
+const SHIFT_RATIO = 4;
+/** Over-relaxation for all shifts but the lowest. Up to 2 is stable when the directions commute. */
+const RELAXATION = 1.4;
+const MAX_CYCLES = 40;
+
+/**
+ * Solves one backward time step, decay · V − past = L V + fills(V) − risk, by Newton sweeps whose Jacobian is
+ * factored by direction (Douglas ADI). One sweep would be the usual ADI scheme, which lags behind wherever two
+ * directions are both stiff; cycling through a ladder of shifts removes that error, so steps can grow at any A·T.
+ *
+ * Quotes depend only on V less its value at a flat position. That part is solved first, and the flat value after it.
+ */
+export class ImplicitStep {
+  readonly #problem: ExactOptionProblem;
+  readonly #pricer: OptionPricer;
+  readonly #size: number;
+  readonly #market: MarketOperator;
+  readonly #flatMarket: MarketOperator;
+  readonly #stock: LegOperator;
+  readonly #option: LegOperator;
+  readonly #update: Float64Array;
+  readonly #flatUpdate: Float64Array;
+
+  constructor(problem: ExactOptionProblem, grid: Grid, pricer: OptionPricer) {
+    const size = latticeSize(problem);
+    const nodes = grid.moneyness.count * grid.variance.count;
+    this.#problem = problem;
+    this.#pricer = pricer;
+    this.#size = size;
+    this.#market = new MarketOperator(problem.pricing, grid, size);
+    this.#flatMarket = new MarketOperator(problem.pricing, grid, 1);
+    this.#stock = new LegOperator(problem.stock, 2 * problem.option.limit + 1, size);
+    this.#option = new LegOperator(problem.option, 1, size);
+    this.#update = new Float64Array(nodes * size);
+    this.#flatUpdate = new Float64Array(nodes);
+  }
+
+  /** Takes (γ/2) (dI)²/dt from `source`, for an option with this much life left. */
+  subtractRisk(life: number, source: Float64Array): void {
+    const { variant, pricing, riskAversion, stock, option } = this.#problem;
+    const { volOfVariance: xi, correlation: rho } = pricing;
+    const hedged = variant === 'option_hedged';
+    const greeks = zeroGreeks();
+    let at = 0;
+    for (const nu of this.#market.variance) {
+      for (const moneyness of this.#market.moneyness) {
+        if (nu > 0) this.#pricer.greeks(moneyness, nu, life, greeks);
+        const vega = xi * greeks.varianceVega;
+        // (dI)²/dt = ν [(q + q° exposure)² + q°² unspanned]
+        const exposure = hedged ? 0 : greeks.delta + rho * vega;
+        const unspanned = (hedged ? 1 : 1 - rho * rho) * vega * vega;
+        const weight = (riskAversion * nu) / 2;
+        for (let q = -stock.limit; q <= stock.limit; q++) {
+          for (let p = -option.limit; p <= option.limit; p++) {
+            const net = q + p * exposure;
+            source[at++] -= weight * (net * net + p * p * unspanned);
+          }
+        }
+      }
+    }
+  }
+
+  /** Improves the guess in `relative` until a cycle moves no k × distance by more than `tolerance`. */
+  solveRelative(decay: number, source: Float64Array, relative: Float64Array, tolerance: number): void {
+    const { stock, option } = this.#problem;
+    // Two legs do not commute, and a shift far below their slowest rate would amplify the difference.
+    const lowest = stock.limit === 0 ? decay : Math.max(decay, Math.min(mixingRate(stock), mixingRate(option)));
+    for (let cycle = 0; cycle < MAX_CYCLES; cycle++) {
+      const rates = [2 * this.#stock.fastest, 2 * this.#option.fastest, ...this.#market.stiffness];
+      this.#stock.fastest = 0;
+      this.#option.fastest = 0;
+      let change = 0;
+      for (const shift of shiftLadder(lowest, rates)) {
+        change = Math.max(change, this.#sweep(decay, shift, source, relative));
+      }
+      if (change <= tolerance && relative.every(Number.isFinite)) return;
+    }
+    throw notConverged();
+  }
+
+  /** Given the step's `relative`, improves the guess in `flat` to the relative accuracy `tolerance`. */
+  solveFlat(decay: number, source: Float64Array, relative: Float64Array, flat: Float64Array, tolerance: number): void {
+    const size = this.#size;
+    const update = this.#flatUpdate;
+    for (let node = 0; node < flat.length; node++) {
+      const value = relative.subarray(node * size, (node + 1) * size);
+      source[node] += this.#stock.revenueAt(value, size >> 1) + this.#option.revenueAt(value, size >> 1);
+    }
+    const shifts = shiftLadder(decay, this.#flatMarket.stiffness);
+    for (let cycle = 0; cycle < MAX_CYCLES; cycle++) {
+      let change = 0;
+      for (const shift of shifts) {
+        this.#flatMarket.residual(flat, source, decay, update);
+        this.#flatMarket.solve(shift, update);
+        const gain = gainOf(decay, shift);
+        for (let node = 0; node < flat.length; node++) {
+          flat[node] += gain * update[node];
+          change = Math.max(change, Math.abs((gain * update[node]) / flat[node]));
+        }
+      }
+      if (change <= tolerance) return;
+    }
+    throw notConverged();
+  }
+
+  /** Returns the largest change in k × distance. */
+  #sweep(decay: number, shift: number, source: Float64Array, relative: Float64Array): number {
+    const size = this.#size;
+    const update = this.#update;
+    this.#market.residual(relative, source, decay, update);
+    for (let at = 0; at < update.length; at += size) {
+      const value = relative.subarray(at, at + size);
+      const residual = update.subarray(at, at + size);
+      this.#stock.addRevenue(value, residual);
+      this.#option.addRevenue(value, residual);
+      this.#stock.solve(shift, residual);
+      this.#option.solve(shift, residual);
+    }
+    this.#market.solve(shift, update);
+    const gain = gainOf(decay, shift);
+    let change = 0;
+    for (let at = 0; at < update.length; at += size) {
+      const step = update.subarray(at, at + size);
+      const flat = step[size >> 1];
+      for (let m = 0; m < size; m++) relative[at + m] += gain * (step[m] - flat);
+      change = Math.max(change, this.#stock.steepest(step), this.#option.steepest(step));
+    }
+    return gain * change;
+  }
+}
+
+/** Scales a solved residual into an update. The shift that equals `decay` is Newton's own, and needs no relaxation. */
+function gainOf(decay: number, shift: number): number {
+  return (RELAXATION - ((RELAXATION - 1) * decay) / shift) / shift;
+}
+
+/** Shifts from the second fastest direction's rate down to `lowest`: one stiff direction alone is solved exactly. */
+function shiftLadder(lowest: number, rates: readonly number[]): number[] {
+  const highest = rates.toSorted((a, b) => b - a)[1];
+  if (!Number.isFinite(highest)) throw notConverged();
+  const shifts = [lowest];
+  for (let shift = lowest * SHIFT_RATIO; shift < highest; shift *= SHIFT_RATIO) shifts.push(shift);
+  return shifts.reverse();
+}
+
+function notConverged(): VolquoteError {
+  return new VolquoteError({
+    status: 'FAILED_PRECONDITION',
+    reason: 'SOLVER_DID_NOT_CONVERGE',
+    message:
+      'the exact option solver did not converge; lower model.riskAversion, model.clearingFee or the inventory ' +
+      'limits, or use the asymptotic method',
+  });
+}
