@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { isOptionModel } from '../model/model.js';
 import { resolvePlan } from '../policies/solvers.js';
 import type { ProgressListener } from './executor.js';
+import { createKernelSimulator } from './kernel/kernel-simulator.js';
 import { createOptionSimulator } from './options/index.js';
 import { BLOCK_PATHS, PathBlock, type PathSimulator } from './path-simulator.js';
 import { PlainSimulator } from './plain-simulator.js';
@@ -9,10 +10,12 @@ import type { SamplePath } from './result.js';
 import { planSetup } from './setup.js';
 import type { ExperimentSpec } from './spec.js';
 import { Accountant, overflowError } from './tally.js';
-import type { SimulationOutput, SimulationTask, StrategySetting } from './task.js';
+import { type SimulationOutput, type SimulationTask, type StrategySetting, typicalFills } from './task.js';
 import { TimeGrid } from './time-grid.js';
 
 const PROGRESS_INTERVAL_MS = 100;
+/** With fewer steps and fills than this in all, asking the policy for each quote costs less than tabulating it. */
+const MIN_KERNEL_EVENTS = 50_000;
 const CACHE_BYTES = 512 * 2 ** 20;
 
 /** The simulators that this thread used last, so that a job's shards share their tables. */
@@ -29,7 +32,9 @@ const simulators = new LRUCache<string, PathSimulator>({
 function createSimulator(experiment: ExperimentSpec, setting: StrategySetting): PathSimulator {
   const setup = resolvePlan(planSetup(experiment, setting));
   const { model } = setup;
-  return isOptionModel(model) ? createOptionSimulator({ ...setup, model }) : new PlainSimulator(setup);
+  if (isOptionModel(model)) return createOptionSimulator({ ...setup, model });
+  const worthATable = experiment.paths * (experiment.steps + typicalFills(experiment)) >= MIN_KERNEL_EVENTS;
+  return (worthATable ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup);
 }
 
 function simulatorFor(experiment: ExperimentSpec, setting: StrategySetting): PathSimulator {

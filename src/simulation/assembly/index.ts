@@ -1,0 +1,61 @@
+// The simulation kernel, in AssemblyScript. It is PlainSimulator for a block of paths at once, with quotes read from a
+// table. The host (../kernel) sets the parameters, the table and the lanes' starting state.
+import { continuousFills } from './continuous-fills';
+import { addBridgeGain, continuousMarket } from './continuous-market';
+import { moveImpact } from './impact';
+import { activateAll } from './lanes';
+import { locate } from './locate';
+import { paperStep } from './paper-scheme';
+import { continuous } from './parameters';
+import { forgetLoadedRows, quote } from './quote';
+import { clearTotals, tallyQuotes } from './totals';
+
+export {
+  BID_FILLS,
+  BRIDGE_VARIANCE,
+  CHANGE,
+  FIRST_KEY,
+  GAIN,
+  IMPACT,
+  IMPACT_GAIN,
+  LEFT_RANGE,
+  LOG_IMPACT,
+  QUADRATIC_VARIATION,
+  REVENUE,
+  SECOND_KEY,
+  VARIANCE,
+} from './lanes';
+export * from './parameters';
+export { cappedQuotes, changeSquares, changeSum, spreadCount, spreadSum, sumChanges } from './totals';
+
+/** The first byte that the host may use. */
+export function freeMemory(): usize {
+  return __heap_base;
+}
+
+export function startBlock(count: usize): void {
+  activateAll(count);
+  forgetLoadedRows();
+  clearTotals();
+}
+
+/** Runs the steps from `from` up to `to`. Returns false if a step's fills never end. */
+export function advance(from: i32, to: i32, count: usize): bool {
+  for (let step = from; step < to; step++) {
+    locate(step, count);
+    quote(count, count);
+    tallyQuotes(count);
+    if (continuous) {
+      if (!continuousFills(step, count)) return false;
+      continuousMarket(step, count);
+    } else {
+      paperStep(step, count);
+    }
+    moveImpact(step, count);
+  }
+  return true;
+}
+
+export function finishBlock(count: usize): void {
+  if (continuous) addBridgeGain(count);
+}

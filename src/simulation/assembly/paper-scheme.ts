@@ -1,0 +1,86 @@
+// PlainSimulator.paperStep and MarketStepper.binomialStep, for a block.
+import {
+  accumulate,
+  affine,
+  BID_FILLS,
+  CHANGE,
+  FIRST_DRAWS,
+  FIRST_WORDS,
+  GAIN,
+  IMPACT,
+  IMPACT_GAIN,
+  loadWidened,
+  QUADRATIC_VARIATION,
+  QUOTES,
+  REVENUE,
+  SECOND_DRAWS,
+  SECOND_WORDS,
+  VARIANCE,
+} from './lanes';
+import {
+  arrivalDecay,
+  correlation,
+  dt,
+  hasImpact,
+  logArrivals,
+  longRunVariance,
+  reversion,
+  startInventory,
+  volOfVariance,
+} from './parameters';
+import { askPair, bidPair } from './quote';
+import { drawLaneWords, PRICE_SLOT, signs, toLogUniforms, VARIANCE_SLOT } from './random';
+
+/** Fills at the current quotes, then moves the market. It leaves the step's two words for the impact's shock. */
+export function paperStep(step: i32, count: usize): void {
+  drawLaneWords(step, PRICE_SLOT, FIRST_WORDS, count);
+  drawLaneWords(step, VARIANCE_SLOT, SECOND_WORDS, count);
+  toLogUniforms(FIRST_WORDS, FIRST_DRAWS, count);
+  toLogUniforms(SECOND_WORDS, SECOND_DRAWS, count);
+  fill(count);
+  diffuse(count);
+}
+
+/** u < A dt e^(−kδ) is tested as ln u + kδ < ln(A dt), which no distance can overflow. */
+function fill(count: usize): void {
+  const k = f64x2.splat(arrivalDecay);
+  const threshold = f64x2.splat(logArrivals);
+  const one = f64x2.splat(1);
+  const withImpact = hasImpact;
+  for (let i: usize = 0; i < 8 * count; i += 16) {
+    const bid = bidPair(QUOTES + 2 * i);
+    const ask = askPair(QUOTES + 2 * i);
+    const bought = f64x2.lt(affine(loadWidened(FIRST_DRAWS + (i >> 1)), k, bid), threshold);
+    const sold = f64x2.lt(affine(loadWidened(SECOND_DRAWS + (i >> 1)), k, ask), threshold);
+    const net = f64x2.sub(v128.and(bought, one), v128.and(sold, one));
+    accumulate(REVENUE + i, f64x2.add(v128.and(bought, bid), v128.and(sold, ask)));
+    accumulate(BID_FILLS + i, v128.and(bought, one));
+    const change = f64x2.add(v128.load(i, CHANGE), net);
+    v128.store(i, change, CHANGE);
+    if (withImpact) {
+      const loss = f64x2.mul(f64x2.mul(net, v128.load(i, IMPACT)), f64x2.add(change, f64x2.splat(startInventory)));
+      accumulate(IMPACT_GAIN + i, f64x2.neg(loss));
+      accumulate(QUADRATIC_VARIATION + i, f64x2.mul(loss, loss));
+    }
+  }
+}
+
+function diffuse(count: usize): void {
+  const length = f64x2.splat(dt);
+  const start = f64x2.splat(startInventory);
+  const alpha = f64x2.splat(longRunVariance);
+  const pull = f64x2.splat(reversion);
+  const shared = f64x2.splat(volOfVariance * correlation);
+  const own = f64x2.splat(volOfVariance * Math.sqrt(1 - correlation * correlation));
+  for (let i: usize = 0; i < 8 * count; i += 16) {
+    const priceSign = signs(FIRST_WORDS + (i >> 1));
+    const shock = f64x2.add(v128.xor(shared, priceSign), v128.xor(own, signs(SECOND_WORDS + (i >> 1))));
+    const nu = v128.load(i, VARIANCE);
+    const root = f64x2.sqrt(f64x2.mul(nu, length));
+    const exposure = f64x2.mul(f64x2.add(v128.load(i, CHANGE), start), root);
+    accumulate(GAIN + i, v128.xor(exposure, priceSign));
+    accumulate(QUADRATIC_VARIATION + i, f64x2.mul(exposure, exposure));
+    const next = affine(affine(nu, pull, f64x2.sub(alpha, nu)), shock, root);
+    v128.store(i, f64x2.pmax(next, f64x2.splat(0)), VARIANCE);
+  }
+}
