@@ -1,4 +1,4 @@
-import { AxisStencil, axisNodes } from './axis.js';
+import { AxisStencil, axisNodes } from '../../numerics/sinh-axis.js';
 import type { Solution } from './march.js';
 import { type ExactOptionProblem, latticeSize } from './problem.js';
 

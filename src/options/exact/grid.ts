@@ -1,5 +1,5 @@
 import { growthIntegral } from '../../model/variance.js';
-import { type Axis, sinhAxis } from './axis.js';
+import { type Axis, sinhAxis } from '../../numerics/sinh-axis.js';
 import { type ExactOptionProblem, type Leg, latticeSize } from './problem.js';
 
 export interface Grid {

@@ -1,5 +1,5 @@
+import { axisNodes } from '../../numerics/sinh-axis.js';
 import type { OptionPricer } from '../pricer.js';
-import { axisNodes } from './axis.js';
 import { chooseGrid, type Grid } from './grid.js';
 import { ImplicitStep } from './implicit-step.js';
 import { type ExactOptionProblem, latticeSize } from './problem.js';

@@ -1,6 +1,6 @@
 import type { VarianceProcess } from '../../model/model.js';
 import { BAND, derivativeBand, Pentadiagonal } from '../../numerics/pentadiagonal.js';
-import { axisNodes } from './axis.js';
+import { axisNodes } from '../../numerics/sinh-axis.js';
 import type { Grid } from './grid.js';
 
 /**

@@ -1,9 +1,9 @@
 import type { SolvedTable } from '../../model/plan.js';
+import { axisNodes } from '../../numerics/sinh-axis.js';
 import type { OptionProblem } from '../pde/problem.js';
 import { solveOptionPrice } from '../pde/solve-option-price.js';
 import { planPricer } from '../plan-pricer.js';
 import type { OptionPricer } from '../pricer.js';
-import { axisNodes } from './axis.js';
 import { topVariance } from './grid.js';
 import { gridDifferences } from './grid-error.js';
 import { march, type Solution } from './march.js';

@@ -1,4 +1,4 @@
-import { AxisStencil, POINTS } from './axis.js';
+import { AxisStencil, POINTS } from '../../numerics/sinh-axis.js';
 import type { ExactOptionTable } from './solve.js';
 
 const NODES = POINTS ** 3;

@@ -1,4 +1,4 @@
-import { LagrangeStencil } from '../../numerics/lagrange-stencil.js';
+import { LagrangeStencil } from './lagrange-stencil.js';
 
 /** Nodes at scale · sinh(start + i · step): even near 0 and geometric far from it. */
 export interface Axis {
@@ -21,8 +21,13 @@ export function sinhAxis(from: number, to: number, scale: number, maxStep: numbe
   return { scale, start, step: span / steps, count: steps + 1 };
 }
 
-export function axisNodes({ scale, start, step, count }: Axis): Float64Array {
-  return Float64Array.from({ length: count }, (_, i) => scale * Math.sinh(start + i * step));
+/** The point at a position along the axis, which may lie between nodes. */
+export function axisPoint({ scale, start, step }: Axis, position: number): number {
+  return scale * Math.sinh(start + position * step);
+}
+
+export function axisNodes(axis: Axis): Float64Array {
+  return Float64Array.from({ length: axis.count }, (_, i) => axisPoint(axis, i));
 }
 
 /** Cubic interpolation on an axis. */
