@@ -1,6 +1,9 @@
 import { isOptionModel, type Method, type Model, unitModel } from '../model/model.js';
 import { mapPlan, type Plan, readyPlan } from '../model/plan.js';
 import type { StateRange } from '../model/state.js';
+import { planExactOption } from '../options/exact/index.js';
+import { planExactStock } from './exact-stock/index.js';
+import { planOptionAsymptotic, planOptionClosedForm } from './option-formulas.js';
 import { withOrderSize } from './order-size.js';
 import type { Policy } from './policy.js';
 import { AsymptoticPolicy, ClosedFormPolicy } from './stock-formulas.js';
@@ -20,6 +23,12 @@ export function planPolicy(model: Model, method: Method, range: StateRange): Pla
 }
 
 function planUnitPolicy(model: Model, method: Method, range: StateRange): Plan<Policy> {
-  if (isOptionModel(model) || method === 'exact') throw new Error(`no ${method} policy for ${range.maxVariance}`);
-  return readyPlan(method === 'closed_form' ? new ClosedFormPolicy(model) : new AsymptoticPolicy(model));
+  switch (method) {
+    case 'closed_form':
+      return isOptionModel(model) ? planOptionClosedForm(model, range) : readyPlan(new ClosedFormPolicy(model));
+    case 'asymptotic':
+      return isOptionModel(model) ? planOptionAsymptotic(model, range) : readyPlan(new AsymptoticPolicy(model));
+    case 'exact':
+      return isOptionModel(model) ? planExactOption(model, range) : planExactStock(model, range);
+  }
 }

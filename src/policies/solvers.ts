@@ -1,16 +1,23 @@
 import { LRUCache } from 'lru-cache';
 import type { Plan, Solve, SolvedTable, SolverName } from '../model/plan.js';
+import { solveExactOption } from '../options/exact/index.js';
+import { solveOptionPrice } from '../options/pde/solve-option-price.js';
+import { solveOptionRisk } from '../options/risk/solve-option-risk.js';
+import { solveExactStock } from './exact-stock/index.js';
 
 /** Tables that `resolvePlan` keeps on each thread. */
 const THREAD_CACHE_BYTES = 256 * 2 ** 20;
 
-const SOLVERS: Partial<Record<SolverName, (problem: never) => SolvedTable>> = {};
+const SOLVERS: Record<SolverName, (problem: never) => SolvedTable> = {
+  exact_stock: solveExactStock,
+  option_price: solveOptionPrice,
+  option_risk: solveOptionRisk,
+  exact_option: solveExactOption,
+};
 
 /** Runs one solve on the calling thread. */
 export function runSolve({ solver, problem }: Solve): SolvedTable {
-  const solve = SOLVERS[solver];
-  if (solve === undefined) throw new Error(`no solver ${solver}`);
-  return solve(problem as never);
+  return SOLVERS[solver](problem as never);
 }
 
 const threadCache = new LRUCache<string, SolvedTable>({
