@@ -14,6 +14,7 @@ const READ_FLAGS: Record<keyof ReadOptions, readonly [string, string]> = {
   quoteColumns: ['--quote-columns <list>', 'the same for the quotes (time,bid,bidSize,ask,askSize)'],
   timeUnit: ['--time-unit <unit>', 'unit of numeric times: s, ms, us, ns or hhmmss'],
   priceScale: ['--price-scale <number>', 'divide prices by this: 10000 when 1815200 means 181.52'],
+  quoteLotSize: ['--quote-lot-size <number>', "multiply the quotes' sizes by this: 100 for round lots"],
   symbol: ['--symbol <symbol>', 'the instrument to keep from files that hold several'],
   exchange: ['--exchange <code>', 'the exchange to keep from files that hold several'],
   tradingHours: ['--trading-hours <windows>', 'the hours to keep each day, such as 09:30-16:00'],

@@ -21,7 +21,7 @@ const TRADE_NAMES = {
   ...COMMON_NAMES,
   price: 'price tradeprice px lastprice last',
   size: 'size qty quantity amount tradevolume tradesize tradeqty lastsize volume shares sz vol',
-  side: 'side aggressorside aggressor takerside tradeside buysell direction',
+  side: 'side aggressorside aggressor takerside tradeside buysell direction tradedirection',
   makerSide: 'makerside',
   buyerIsMaker: 'isbuyermaker buyerismaker buyermaker',
   saleCondition: 'trscond salecondition',
@@ -33,8 +33,8 @@ function sideNames(words: string, endings: string): string {
   return stems.flatMap((stem) => endings.split(' ').map((ending) => stem + ending.replace('-', ''))).join(' ');
 }
 
-const PRICE_ENDINGS = '- price px px00 price1 1 s0price price0 px1';
-const SIZE_ENDINGS = 'size siz sz qty quantity amount volume vol sizeshares sz00 size1 volume1 s0amount size0 qty1';
+const PRICE_ENDINGS = '- price px px00 price1 1 s0price price0 px1 p1';
+const SIZE_ENDINGS = 'size siz sz qty quantity amount volume vol sizeshares sz00 size1 volume1 s0amount size0 qty1 s1';
 
 const QUOTE_NAMES = {
   ...COMMON_NAMES,

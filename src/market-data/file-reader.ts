@@ -2,12 +2,13 @@ import { CellCache } from './cell-cache.js';
 import { plainName } from './columns.js';
 import { dataError, optionName, UnreadableRow } from './data-error.js';
 import { InstrumentFilter } from './instrument-filter.js';
-import { describeColumns, type Layout, nearlyAll } from './layout.js';
+import { describeColumns, type Layout } from './layout.js';
 import { type Cause, Ledger } from './ledger.js';
 import { NumberReader } from './number-reader.js';
+import { findPriceScaling } from './price-scaling.js';
 import type { ReadSettings } from './read-options.js';
 import type { RowScanner } from './row-scanner.js';
-import { sampleColumn } from './table.js';
+import { sampleColumn, TRAILER } from './table.js';
 import { describeTimeFormat } from './time-format.js';
 import { TimeReader } from './time-reader.js';
 import type { Timeline } from './timeline.js';
@@ -21,12 +22,6 @@ const TOLERATED_ROWS = 2;
 const TOLERATED_SHARE = 0.01;
 /** The share is judged on the way only after this many, so that one damaged patch near the top does not decide. */
 const EARLY_VERDICT_ROWS = 10_000;
-
-/** Vendors that write prices as integers, with the smallest integer that cannot be meant as a plain price. */
-const FIXED_POINT = {
-  databento: { scale: 1e9, smallest: 1e6, noPrice: 9e18 },
-  lobster: { scale: 1e4, smallest: 1e3, noPrice: 9_999_999_999 },
-};
 
 /** What reading trades and reading quotes have in common: the row loop, its accounts, times and prices. */
 export class FileReader {
@@ -44,7 +39,7 @@ export class FileReader {
 
   constructor(
     readonly layout: Layout,
-    settings: ReadSettings,
+    readonly settings: ReadSettings,
     private readonly timeline: Timeline,
     symbolOfTrades?: string,
   ) {
@@ -57,20 +52,15 @@ export class FileReader {
     this.fewestCells = 1 + Math.max(...Object.values(columns).map((column) => column ?? 0));
     this.headerWidth = table.header?.cells.length ?? table.width;
 
-    const fixedPoint = vendor === 'databento' || vendor === 'lobster' ? FIXED_POINT[vendor] : undefined;
     const prices = [price, bid, ask].flatMap((column) => sampleColumn(table, column));
-    const values = prices.map((text) => this.numbers.peek(text)).filter((value) => value > 0);
-    const isFixed = fixedPoint && nearlyAll(values, (value) => Number.isInteger(value) && value >= fixedPoint.smallest);
-    this.priceScale = settings.priceScale ?? (isFixed ? fixedPoint.scale : 1);
-    // A LOBSTER file that was converted to dollars has its dummy prices converted too.
-    const isConverted = vendor === 'lobster' && !isFixed;
-    this.noPrice = fixedPoint
-      ? fixedPoint.noPrice / (isConverted ? fixedPoint.scale : 1)
-      : FIXED_POINT.databento.noPrice;
+    const values = prices.map((text) => this.numbers.peek(text));
+    const scaling = findPriceScaling(values, vendor, settings.priceScale);
+    this.priceScale = scaling.scale;
+    this.noPrice = scaling.noPrice;
 
     this.ledger.note(describeColumns(layout));
     this.ledger.note(this.times && describeTimeFormat(this.times.format));
-    if (this.priceScale !== 1) this.ledger.note(`Prices were divided by ${this.priceScale}.`);
+    this.ledger.note(scaling.note);
   }
 
   /** The row's time on the shared timeline. */
@@ -133,8 +123,7 @@ export class FileReader {
   private explain(row: RowScanner, { problem }: UnreadableRow): Cause {
     const { header } = this.layout.table;
     if (header?.cells.every((name, cell) => plainName(name) === plainName(row.text(cell)))) return 'repeated_header';
-    // Daily TAQ files close with END, the date and the number of rows.
-    if (row.text(0) === 'END') return 'trailer';
+    if (row.text(0) === TRAILER) return 'trailer';
     this.firstProblem ??= { line: row.line, problem };
     return 'unreadable';
   }

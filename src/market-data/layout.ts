@@ -17,7 +17,7 @@ export interface Layout {
 /** Columns that only one vendor's exports have. */
 const SIGNATURES: readonly (readonly [Vendor, RegExp])[] = [
   ['databento', /^(tsevent|tsrecv|bidpx00)$/],
-  ['taq', /^(qucond|quotecondition|natbboind|nationalbboind|trscond|salecondition)$/],
+  ['taq', /^(timem|symroot|qucond|quotecondition|natbboind|nationalbboind|trscond|salecondition)$/],
   ['tardis', /^localtimestamp$/],
 ];
 
@@ -61,7 +61,22 @@ function findLayout(table: Table, option: string | undefined, knownNames: readon
     return { table, names, columns: { ...columns, side: undefined, makerSide: columns.side }, vendor: 'lobster' };
   }
   const vendor = SIGNATURES.find(([, signature]) => names.some((name) => signature.test(plainName(name))))?.[0];
-  return { table, names, columns: { ...columns, eventType: undefined }, vendor };
+  const picked = Object.fromEntries([...choices.picks.keys()].map((role) => [role, columns[role]]));
+  const adjusted = { ...columns, ...vendorColumns(vendor, names, columns), ...picked, eventType: undefined };
+  return { table, names, columns: adjusted, vendor };
+}
+
+/** Columns whose meaning depends on who wrote the file. */
+function vendorColumns(vendor: Vendor | undefined, names: readonly string[], columns: Columns): Columns {
+  const plain = names.map(plainName);
+  if (vendor === 'databento') {
+    // In the sampled schemas, such as bbo-1s, ts_event is the time of the last trade and not of the book.
+    const isSampled = columns.action === undefined && plain.includes('rtype') && plain.includes('tsrecv');
+    return isSampled && columns.bid !== undefined ? { time: plain.indexOf('tsrecv') } : {};
+  }
+  // Older TAQ quotes name their exchange once for each side.
+  const isOlderTaq = vendor === 'taq' && columns.exchange === undefined && plain.includes('bidex');
+  return { action: undefined, exchange: isOlderTaq ? plain.indexOf('bidex') : columns.exchange };
 }
 
 /** True when nine in ten pass, so that a damaged row does not hide a layout. */
@@ -71,7 +86,7 @@ export function nearlyAll<Item>(items: readonly Item[], test: (item: Item) => bo
 
 function isLobsterMessages(table: Table, names: readonly string[], columns: Columns): boolean {
   return (
-    names.some((name) => /^(direction|orderid)$/.test(plainName(name))) &&
+    names.some((name) => /^(direction|tradedirection|orderid)$/.test(plainName(name))) &&
     nearlyAll(sampleColumn(table, columns.eventType), (type) => /^[1-7]([.,]0+)?$/.test(type)) &&
     nearlyAll(sampleColumn(table, columns.side), (direction) => /^-?1([.,]0+)?$/.test(direction))
   );
@@ -102,6 +117,11 @@ function requireColumns({ table, names, columns }: Layout, required: readonly Ro
       ? `${shown(cells.join(table.delimiter))} is not a header; name the columns in order with ${option}, as in ${EXAMPLES[table.kind]}`
       : `no column for ${missing.join(', ')} among ${names.slice(0, 30).map(shown).join(', ')}; check that this is the file of ${table.kind}, or pick columns with ${option}, as in ${missing[0]}=NAME or ${missing[0]}=NUMBER`;
   throw dataError('MISSING_COLUMN', `${table.name} line ${line}`, problem);
+}
+
+/** True when the instrument is told by a vendor's number and not by its symbol. */
+export function hasInstrumentIds({ names, columns }: Layout): boolean {
+  return columns.symbol !== undefined && plainName(names[columns.symbol] ?? '') === 'instrumentid';
 }
 
 /** Says which column was taken for what. */

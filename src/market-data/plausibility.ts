@@ -1,6 +1,7 @@
 import { dataError, optionName } from './data-error.js';
 import { SECONDS_PER_DAY } from './dates.js';
 import type { FileReader } from './file-reader.js';
+import type { Ledger } from './ledger.js';
 import type { MarketData } from './market-data.js';
 import { SET_TIME_UNIT } from './time-format.js';
 import { NANOSECONDS_PER_SECOND } from './timeline.js';
@@ -16,11 +17,12 @@ const RUN_ROWS = 20;
 const LONGEST_STEP_BACK = 3600 * NANOSECONDS_PER_SECOND;
 /** Spreadsheets count days from 1900; these are the years 1990 to 2100. */
 const SPREADSHEET_DAYS = { first: 32_874, last: 73_051, longestSpan: 30, fewestRows: 200 };
-const FEWEST_JUDGED_TRADES = 30;
+const FEWEST_JUDGED_ROWS = 30;
 const QUIET_BIN_SECONDS = 600;
+const STALE_SECONDS = 60;
 
 /** Refuses times without dates that sorting would scramble or that are not seconds. Call it before sorting. */
-export function checkUndatedTimes(file: FileReader, { columns, length }: TimedRows, unitIsGiven: boolean): void {
+export function checkUndatedTimes(file: FileReader, { columns, length }: TimedRows): void {
   if (file.times?.kind !== 'undated') return;
   const { time, line } = columns;
   const rises = (from: number): boolean =>
@@ -44,12 +46,21 @@ export function checkUndatedTimes(file: FileReader, { columns, length }: TimedRo
     couldBeDays &&
     length >= days.fewestRows &&
     file.times.format.unit === 's' &&
-    !unitIsGiven &&
+    !file.settings.timeUnit &&
     !file.layout.vendor
   ) {
     const problem = `the time ${first} may be a spreadsheet's count of days; export ISO times, or ${SET_TIME_UNIT}`;
     throw dataError('AMBIGUOUS_DATA', `${file.ledger.name} line ${line[0]}`, problem);
   }
+}
+
+/** Refuses quotes that are mostly not books, as when the bid and the ask are swapped. */
+export function checkBooks(ledger: Ledger, quotesKept: number): void {
+  const invalid = ledger.count('crossed_book') + ledger.count('locked_book') + ledger.count('one_sided_book');
+  if (invalid <= Math.max(quotesKept, FEWEST_JUDGED_ROWS)) return;
+  const problem = `most of its books are crossed, locked or one-sided (${ledger.describeLeftOut()})`;
+  const fix = `check which columns hold the bid and the ask, and set ${optionName('quoteColumns')} or ${optionName('tradingHours')}`;
+  throw dataError('MALFORMED_DATA', ledger.name, `${problem}; ${fix}`);
 }
 
 /** Refuses trades that do not belong with the quotes, or whose sides are the wrong way round. */
@@ -67,11 +78,23 @@ export function checkTradesAgainstBooks({ trades, quotes, tradeFile, quoteFile }
     const problem = `this and most other prices are far from the quotes in ${quoteFile.name}; both files must be of one instrument, at one price scale`;
     throw dataError('MISMATCHED_FILES', `${tradeFile.name} line ${far.firstLine}`, problem);
   }
-  if (opposed >= FEWEST_JUDGED_TRADES && opposed > 4 * agreeing) {
+  if (opposed >= FEWEST_JUDGED_ROWS && opposed > 4 * agreeing) {
     const found = `in ${opposed} of ${opposed + agreeing} trades the buyer is below the mid or the seller above it`;
     const fix = `if the column gives the resting order's side, put makerSide=COLUMN in ${optionName('tradeColumns')}, or else side=none`;
     throw dataError('AMBIGUOUS_DATA', tradeFile.name, `${found}; ${fix}`);
   }
+}
+
+/** A warning when trades print outside quotes that have long stood still, as they do when the quotes have holes. */
+export function describeStaleBooks({ trades, quotes }: MarketData): string | undefined {
+  let stale = 0;
+  for (let i = 0; i < trades.time.length; i++) {
+    const book = trades.book[i];
+    const isOutside = trades.price[i] < quotes.bid[book] || trades.price[i] > quotes.ask[book];
+    if (isOutside && trades.time[i] - quotes.time[book] > STALE_SECONDS) stale++;
+  }
+  if (stale <= 0.01 * trades.time.length) return undefined;
+  return `${stale} trades print outside a quote that is more than ${STALE_SECONDS} s old. If the quotes have holes, lower ${optionName('maxGapSeconds')}.`;
 }
 
 /** A warning when much of the time is nearly without trades, as it is outside a stock's regular hours. */

@@ -2,12 +2,18 @@ import { carrySidesForward, combineExchanges } from './complete-books.js';
 import { FULL_COVERAGE, findCoverage } from './coverage.js';
 import { dataError, optionName } from './data-error.js';
 import { FileReader } from './file-reader.js';
-import { findLayouts, type Layout } from './layout.js';
+import { findLayouts, hasInstrumentIds, type Layout } from './layout.js';
 import type { Ledger } from './ledger.js';
 import { MessageLog } from './lobster.js';
 import type { MarketData } from './market-data.js';
 import { PeriodBuilder, type SortedFiles } from './period-builder.js';
-import { checkTradesAgainstBooks, checkUndatedTimes, describeQuietHours } from './plausibility.js';
+import {
+  checkBooks,
+  checkTradesAgainstBooks,
+  checkUndatedTimes,
+  describeQuietHours,
+  describeStaleBooks,
+} from './plausibility.js';
 import { type ReadOptions, type ReadSettings, resolveReadOptions } from './read-options.js';
 import { hasBookPerExchange, readQuotes } from './read-quotes.js';
 import { readTrades } from './read-trades.js';
@@ -70,13 +76,15 @@ async function readFiles(
   const messages = arePaired ? new MessageLog(tradeFile.ledger, tradeLayout.table.position) : undefined;
   const trades = await readTrades(tradeFile, messages, (fraction) => onProgress(share * fraction));
   if (trades.length === 0) throw noUsableRows(tradeFile.ledger, 'trades');
-  checkUndatedTimes(tradeFile, trades, settings.timeUnit !== undefined);
+  checkUndatedTimes(tradeFile, trades);
   tradeFile.ledger.note(trades.sort());
 
-  const quoteFile = new FileReader(quoteLayout, settings, timeline, tradeFile.instrument.symbol);
+  const symbolsCompare = hasInstrumentIds(tradeLayout) === hasInstrumentIds(quoteLayout);
+  const symbolOfTrades = symbolsCompare ? tradeFile.instrument.symbol : undefined;
+  const quoteFile = new FileReader(quoteLayout, settings, timeline, symbolOfTrades);
   const quotes = await readQuotes(quoteFile, messages, (fraction) => onProgress(share + (1 - share) * fraction));
   if (quotes.length === 0) throw noUsableRows(quoteFile.ledger, 'quotes');
-  checkUndatedTimes(quoteFile, quotes, settings.timeUnit !== undefined);
+  checkUndatedTimes(quoteFile, quotes);
   quoteFile.ledger.note(quotes.sort());
 
   const maxGap = settings.maxGapSeconds * NANOSECONDS_PER_SECOND;
@@ -99,13 +107,14 @@ function assemble(files: ReadFiles, settings: ReadSettings): MarketData {
   const coverage = files.arePaired ? FULL_COVERAGE : findCoverage(trades, quotes, maxGap);
   const builder = new PeriodBuilder(files, new Schedule(timeline, settings, tradeLedger.name), coverage, maxGap);
   builder.build();
+  checkBooks(quoteLedger, builder.quotesKept);
   if (builder.quotesKept === 0) throw noUsableRows(quoteLedger, 'quotes', spans);
 
   const data = toMarketData(files, builder);
   checkTradesAgainstBooks(data);
   if (builder.tradesKept === 0) throw noUsableRows(tradeLedger, 'trades', spans);
-  const quietHours = settings.tradingHours ? undefined : describeQuietHours(data);
-  if (quietHours) data.tradeFile.notes.push(quietHours);
+  const warnings = [settings.tradingHours ? undefined : describeQuietHours(data), describeStaleBooks(data)];
+  data.tradeFile.notes.push(...warnings.filter((warning) => warning !== undefined));
   return data;
 }
 

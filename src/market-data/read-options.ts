@@ -13,6 +13,8 @@ export interface ReadOptions {
   readonly timeUnit?: string | undefined;
   /** The files' prices are divided by this: 10000 when 1815200 means 181.52. */
   readonly priceScale?: number | undefined;
+  /** The quotes' sizes are multiplied by this: 100 when they are in round lots and the trades in shares. */
+  readonly quoteLotSize?: number | undefined;
   /** The instrument to keep from files that hold several. */
   readonly symbol?: string | undefined;
   /** The exchange to keep from files that hold several. */
@@ -52,6 +54,7 @@ export interface ReadSettings {
   readonly quoteColumns: string | undefined;
   readonly timeUnit: TimeUnit | undefined;
   readonly priceScale: number | undefined;
+  readonly quoteLotSize: number | undefined;
   readonly symbol: string | undefined;
   readonly exchange: string | undefined;
   readonly tradingHours: readonly DailyWindow[] | undefined;
@@ -101,6 +104,7 @@ export function resolveReadOptions(options: ReadOptions): ReadSettings {
     priceScale: read('priceScale', 'at least 1 (prices are divided by it)', (scale) =>
       scale >= 1 ? positive(scale) : undefined,
     ),
+    quoteLotSize: read('quoteLotSize', 'greater than 0', positive),
     symbol: read('symbol', 'a symbol', nonBlank),
     exchange: read('exchange', 'an exchange as the files name it', nonBlank),
     tradingHours: read('tradingHours', 'windows that do not overlap, such as 09:30-16:00', parseTradingHours),

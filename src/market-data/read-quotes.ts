@@ -39,6 +39,12 @@ function namesBestPrices({ names, columns }: Layout): boolean {
   return plainName(names[columns.bid ?? 0] ?? '').startsWith('best');
 }
 
+function mayCountLots({ names, columns, vendor }: Layout): boolean {
+  if (columns.bidSize === undefined) return false;
+  const name = plainName(names[columns.bidSize] ?? '');
+  return name === 'bidsiz' || (vendor === 'taq' && !name.endsWith('shares'));
+}
+
 export async function readQuotes(
   file: FileReader,
   messages: MessageLog | undefined,
@@ -59,17 +65,23 @@ export async function readQuotes(
   );
   await file.readRows(quoteHandler(file, messages, rows), onProgress);
   messages?.checkPairedWith(file.ledger);
+  if (file.settings.quoteLotSize === undefined && mayCountLots(file.layout)) {
+    file.ledger.note(
+      `TAQ quote sizes are usually in round lots. If these are, set ${optionName('quoteLotSize')} to 100.`,
+    );
+  }
   return rows;
 }
 
 function quoteHandler(file: FileReader, messages: MessageLog | undefined, rows: QuoteRows): RowHandler {
   const { layout, numbers, ledger } = file;
   const { bid: bidColumn = 0, ask: askColumn = 0, bidSize: bidSizeColumn, askSize: askSizeColumn } = layout.columns;
-  const action = layout.vendor === 'databento' ? layout.columns.action : undefined;
+  const { action } = layout.columns;
   // A Databento trade row carries the book from before the trade.
   const marks = new CellCache((text) => (/^(t|trade)$/i.test(text) ? BEFORE_TRADE : 0));
   // The known vendors write the whole book in every row. Other files leave out the side that did not change.
   const blank = layout.vendor === undefined ? UNCHANGED : NO_ORDERS;
+  const lotSize = file.settings.quoteLotSize ?? 1;
   const readExchange = exchangeReader(layout);
   const asWritten = (price: number): number => (price === Number.POSITIVE_INFINITY ? NO_ORDERS : price || blank);
   return (row) => {
@@ -96,8 +108,8 @@ function quoteHandler(file: FileReader, messages: MessageLog | undefined, rows: 
     columns.time[index] = time;
     columns.bid[index] = asWritten(bid);
     columns.ask[index] = asWritten(ask);
-    columns.bidSize[index] = bidSize;
-    columns.askSize[index] = askSize;
+    columns.bidSize[index] = bidSize * lotSize;
+    columns.askSize[index] = askSize * lotSize;
     columns.line[index] = row.line;
     columns.mark[index] = mark;
     columns.exchange[index] = exchange;

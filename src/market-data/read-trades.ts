@@ -48,11 +48,11 @@ function tradeHandler(file: FileReader, messages: MessageLog | undefined, rows: 
   const { price: priceColumn = 0, size: sizeColumn, action, saleCondition, eventType } = file.layout.columns;
   const isTrade = new CellCache((text) => /^(t|trade)$/i.test(text));
   const isSpecial = new CellCache((text) => text !== 'NA' && SPECIAL_CONDITION.test(text));
-  const hasActions = action !== undefined && file.layout.vendor === 'databento';
+
   const readSide = sideReader(file);
   return (row) => {
     const time = file.time(row);
-    if (hasActions && !isTrade.ofCell(row, action)) return 'not_a_trade';
+    if (action !== undefined && !isTrade.ofCell(row, action)) return 'not_a_trade';
     const price = file.price(row, priceColumn);
     const type = eventType === undefined ? VISIBLE_EXECUTION : file.numbers.read(row, eventType);
     messages?.record(time, type, price);

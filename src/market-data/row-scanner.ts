@@ -9,6 +9,7 @@ const QUOTE = 34;
 const MOST_CELLS = 4096;
 /** A quotation mark that nothing closes within this many bytes is an ordinary character. */
 const LONGEST_QUOTED_CELL = 4096;
+const LONGEST_TEXT = 200;
 const INCOMPLETE = -1;
 const NOT_QUOTED = -2;
 
@@ -114,6 +115,8 @@ export class RowScanner {
   }
 }
 
+/** No name, time or number is long, so long text is cut short, which also bounds the work of matching it. */
 export function decodeText(bytes: Buffer): string {
-  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').trim();
+  const text = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').trim();
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
 }

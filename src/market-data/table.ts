@@ -28,8 +28,12 @@ export interface Table {
   close(): Promise<void>;
 }
 
+/** Daily TAQ files close with this word, the date and the number of rows. */
+export const TRAILER = 'END';
+
 const SAMPLE_BYTES = 128 * 1024;
 const SAMPLE_ROWS = 1000;
+const MOST_NUMERIC_TITLE_ROWS = 10;
 const LONGEST_LINE = 64 * 1024;
 /** The comma comes last, because files with another delimiter may have decimal commas in every row. */
 const DELIMITERS = ['\t', ';', '|', ','];
@@ -98,8 +102,12 @@ function splitSample(name: string, head: Buffer): { delimiter: string; rows: Sam
   return { delimiter, rows };
 }
 
+function numericCells(cells: readonly string[]): number {
+  return cells.filter((cell) => /^\W{0,2}\d/.test(cell)).length;
+}
+
 function holdsData(cells: readonly string[]): boolean {
-  return !cells[0].startsWith('#') && cells.filter((cell) => /^\W{0,2}\d/.test(cell)).length >= 2;
+  return !cells[0].startsWith('#') && cells[0] !== TRAILER && numericCells(cells) >= 2;
 }
 
 function usualWidth(rows: readonly SampleRow[]): number {
@@ -115,14 +123,18 @@ function firstDataRow(rows: readonly SampleRow[]): SampleRow | undefined {
   return data.find(({ cells }) => cells.length === width);
 }
 
-/** Of the rows above the data, the one with the most known column names, or else the last that is as wide as it. */
+/** The row near the top with the most known column names, or else the last above the data that is as wide as it. */
 function findHeader(rows: readonly SampleRow[]): SampleRow | undefined {
+  const end = rows.filter(({ cells }) => holdsData(cells))[MOST_NUMERIC_TITLE_ROWS]?.line ?? Number.POSITIVE_INFINITY;
+  const top = rows.filter(({ line }) => line < end);
+  const scores = top.map(({ cells }) => cells.filter(isColumnName).length - numericCells(cells));
+  const best = Math.max(0, ...scores);
+  if (best >= 2) return top[scores.indexOf(best)];
   const data = firstDataRow(rows);
-  const above = rows.filter(({ line }) => data === undefined || line < data.line);
-  const known = above.map(({ cells }) => cells.filter(isColumnName).length);
-  const most = Math.max(0, ...known);
-  if (most >= 2) return above[known.lastIndexOf(most)];
-  return above.findLast(({ cells }) => cells.length === data?.cells.length && cells.filter(Boolean).length > 2);
+  return top.findLast(
+    ({ line, cells }) =>
+      data && line < data.line && cells.length === data.cells.length && cells.filter(Boolean).length >= 2,
+  );
 }
 
 /** A carriage return at the very end may be half of a CRLF, so it does not count. */

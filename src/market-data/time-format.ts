@@ -1,5 +1,5 @@
 import { plainName } from './columns.js';
-import { dataError, optionName, shown } from './data-error.js';
+import { type DataErrorReason, dataError, optionName, shown } from './data-error.js';
 import { SECONDS_PER_DAY } from './dates.js';
 import { type Layout, nearlyAll } from './layout.js';
 import type { TimeUnit } from './read-options.js';
@@ -18,6 +18,7 @@ export interface TimeFormat {
 /** The number of digits below the second. */
 export const UNIT_DIGITS = { s: 0, ms: 3, us: 6, ns: 9 } as const;
 const COUNTED_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+type CountedUnit = (typeof COUNTED_UNITS)[number];
 const UNIT_WORDS = { s: 'seconds', ms: 'milliseconds', us: 'microseconds', ns: 'nanoseconds' };
 
 /** Epoch times lie between 1990 and 2100. The range is narrower than a factor of 1000, so it fixes the unit. */
@@ -25,66 +26,89 @@ export const FIRST_EPOCH_SECOND = 631_152_000;
 export const LAST_EPOCH_SECOND = 4_102_444_800;
 /** Smaller counts, as in the first hour of a day, would be as plausible in the next unit. */
 const FIRST_TELLING_SECOND = 3600;
+const EPOCH_SPREAD = 0.02;
 const FEWEST_EXPONENT_DIGITS = 12;
+const PACKED_NANOSECONDS = /^[0-2]\d([0-5]\d){2}\d{9}$/;
 const COMPACT_DATE_TIME = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d([0-5]\d){2}(\d{3})*$/;
 
-export function findTimeFormat(layout: Layout, declared: TimeUnit | undefined): TimeFormat {
-  const { table, columns, names, vendor } = layout;
-  const cells = sampleColumn(table, columns.time);
-  if (cells.filter((cell) => cell.includes(':')).length > cells.length / 2) {
-    return { unit: 'clock', isEpoch: false, mustFitInDay: false };
-  }
+/** The sample of a column of numeric times. */
+interface NumericTimes {
+  readonly cells: readonly string[];
+  readonly values: readonly number[];
+  readonly median: number;
+}
+
+export function findTimeFormat({ table, columns, names, vendor }: Layout, declared: TimeUnit | undefined): TimeFormat {
+  const column = columns.time ?? 0;
+  const cells = sampleColumn(table, column);
+  if (cells.filter((cell) => cell.includes(':')).length > cells.length / 2) return format('clock');
+
+  const refusal = (reason: DataErrorReason, problem: string): Error => {
+    const { line, cells: row } = table.sample[0];
+    return dataError(reason, `${table.name} line ${line}`, `the time ${shown(row[column] ?? '')} ${problem}`);
+  };
   const values = cells.map((cell) => Number(cell.replace(',', '.'))).filter(Number.isFinite);
-  const typical = values.toSorted((a, b) => a - b)[values.length >> 1];
-  const first = `the time ${shown(table.sample[0].cells[columns.time ?? 0] ?? '')}`;
-  const place = `${table.name} line ${table.sample[0].line}`;
   if (values.length <= cells.length / 2) {
-    throw dataError(
-      'MALFORMED_DATA',
-      place,
-      `${first} is neither a number nor a time such as 2024-01-31T14:30:00.125Z`,
-    );
+    throw refusal('MALFORMED_DATA', 'is neither a plain number nor a time such as 2024-01-31T14:30:00.125Z');
   }
   if (nearlyAll(cells, (cell) => /e\+/i.test(cell) && cell.search(/e/i) <= FEWEST_EXPONENT_DIGITS)) {
-    throw dataError('MALFORMED_DATA', place, `${first} has lost digits, as spreadsheets do; use the original export`);
+    throw refusal('MALFORMED_DATA', 'has lost digits, as happens in spreadsheets; use the original export');
   }
+  const times = { cells, values, median: values.toSorted((a, b) => a - b)[values.length >> 1] };
 
-  const secondsIn = (unit: keyof typeof UNIT_DIGITS): number => typical / 10 ** UNIT_DIGITS[unit];
-  const epochUnit = COUNTED_UNITS.find(
-    (unit) => secondsIn(unit) >= FIRST_EPOCH_SECOND && secondsIn(unit) < LAST_EPOCH_SECOND,
-  );
-  const isDailyTaq = vendor === 'taq' && plainName(names[columns.time ?? 0] ?? '') === 'time' && !epochUnit;
-  const unit = declared ?? (isDailyTaq ? 'hhmmss' : (unitInName(names[columns.time ?? 0] ?? '') ?? epochUnit));
-  if (unit === 'hhmmss') return { unit, isEpoch: false, mustFitInDay: false };
-  if (unit !== undefined) {
-    if (
-      unit !== epochUnit &&
-      secondsIn(unit) > 7 * SECONDS_PER_DAY &&
-      (epochUnit || secondsIn(unit) > FIRST_EPOCH_SECOND)
-    ) {
-      const problem = `${first} is not a plausible time in ${UNIT_WORDS[unit]}; correct ${optionName('timeUnit')}`;
-      throw dataError('MALFORMED_DATA', place, problem);
-    }
-    return { unit, isEpoch: unit === epochUnit, mustFitInDay: false };
+  const epochUnit = findEpochUnit(times);
+  const isDailyTaq =
+    (vendor === 'taq' && table.delimiter === '|') || nearlyAll(cells, (cell) => PACKED_NANOSECONDS.test(cell));
+  const unit = declared ?? unitInName(names[column] ?? '') ?? epochUnit ?? (isDailyTaq ? 'hhmmss' : undefined);
+  if (unit === undefined) {
+    const sinceMidnight = findDayFormat(times, vendor === 'lobster');
+    if (sinceMidnight) return sinceMidnight;
+    throw refusal('AMBIGUOUS_DATA', `has no clear unit; ${SET_TIME_UNIT}`);
   }
+  if (unit === 'hhmmss') return format(unit);
+  const isEpoch = inEpochRange(times.median, unit);
+  if (!isEpoch && (epochUnit || inSeconds(times.median, unit) > FIRST_EPOCH_SECOND)) {
+    throw refusal(
+      'MALFORMED_DATA',
+      `is not a plausible time in ${UNIT_WORDS[unit]}; correct ${optionName('timeUnit')}`,
+    );
+  }
+  return { ...format(unit), isEpoch };
+}
 
-  const hasFractions = values.some((value) => !Number.isInteger(value));
-  if (vendor === 'lobster' ? typical < SECONDS_PER_DAY : hasFractions && typical < SECONDS_PER_DAY) {
-    return { unit: 's', isEpoch: false, mustFitInDay: false };
-  }
-  const dayUnit = COUNTED_UNITS.find(
-    (candidate) => secondsIn(candidate) >= FIRST_TELLING_SECOND && secondsIn(candidate) < SECONDS_PER_DAY,
+function format(unit: TimeFormat['unit']): TimeFormat {
+  return { unit, isEpoch: false, mustFitInDay: false };
+}
+
+function inSeconds(value: number, unit: CountedUnit): number {
+  return value / 10 ** UNIT_DIGITS[unit];
+}
+
+function inEpochRange(value: number, unit: CountedUnit): boolean {
+  return inSeconds(value, unit) >= FIRST_EPOCH_SECOND && inSeconds(value, unit) < LAST_EPOCH_SECOND;
+}
+
+/** Epoch times lie within a year or so of each other, which tells them from times of day of the same size. */
+function findEpochUnit({ values, median }: NumericTimes): CountedUnit | undefined {
+  const close = values.filter((value) => Math.abs(value - median) < EPOCH_SPREAD * median);
+  return close.length > values.length / 2 ? COUNTED_UNITS.find((unit) => inEpochRange(median, unit)) : undefined;
+}
+
+function findDayFormat({ cells, values, median }: NumericTimes, isLobster: boolean): TimeFormat | undefined {
+  if (median < SECONDS_PER_DAY && (isLobster || !values.every(Number.isInteger))) return format('s');
+  const unit = COUNTED_UNITS.find(
+    (candidate) =>
+      inSeconds(median, candidate) >= FIRST_TELLING_SECOND && inSeconds(median, candidate) < SECONDS_PER_DAY,
   );
-  // Counts are not padded with zeros, and do not run up from nothing when they are times of day.
+  // Counts are not padded with zeros, and one that runs up from nothing could be in any unit.
   const isCount = !cells.some((cell) => /^0\d/.test(cell)) && !nearlyAll(cells, (cell) => COMPACT_DATE_TIME.test(cell));
-  const startsLate = nearlyAll(values, (value) => value > typical / 2);
-  if (dayUnit && isCount && startsLate) return { unit: dayUnit, isEpoch: false, mustFitInDay: true };
-  throw dataError('AMBIGUOUS_DATA', place, `the unit of ${first} is not clear; ${SET_TIME_UNIT}`);
+  const startsLate = nearlyAll(values, (value) => value > median / 2);
+  return unit && isCount && startsLate ? { ...format(unit), mustFitInDay: true } : undefined;
 }
 
 export const SET_TIME_UNIT = `set ${optionName('timeUnit')} to s, ms, us, ns or hhmmss`;
 
-function unitInName(name: string): keyof typeof UNIT_DIGITS | undefined {
+function unitInName(name: string): CountedUnit | undefined {
   const unit = /^(?:timestamp|time|ts|epoch)(s|sec|ms|us|ns)$|^(sec)onds|^(ms)ofday$/.exec(plainName(name));
   const word = unit?.slice(1).find(Boolean);
   // `timestamps` and `times` are plurals.

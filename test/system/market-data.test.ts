@@ -1,0 +1,55 @@
+import { fileURLToPath } from 'node:url';
+import { describe, expect, it } from 'vitest';
+import { type MarketData, type ReadOptions, readMarketData } from '../../src/market-data/index.js';
+import { causes, expectConsistent } from '../market-data/files.js';
+
+async function readSet(set: string, trades: string, quotes: string, options?: ReadOptions) {
+  const source = (name: string) => ({
+    name,
+    path: fileURLToPath(new URL(`../../../shared/market-data/${set}/${name}`, import.meta.url)),
+  });
+  const data = await readMarketData(source(trades), source(quotes), options);
+  expectConsistent(data);
+  return data;
+}
+
+/** One over the mean distance of the prints from the mid before them. A book taken too late or early changes it. */
+function roughDecay({ trades, quotes }: MarketData) {
+  const distances = [...trades.book]
+    .map((book, i) => Math.abs(trades.price[i] - (quotes.bid[book] + quotes.ask[book]) / 2))
+    .filter((distance) => distance > 1e-9);
+  return distances.length / distances.reduce((sum, distance) => sum + distance);
+}
+
+// Row counts are from wc and awk, and the decays from the notes that come with the data.
+describe('real market data', () => {
+  it('taq-xxx has two days, which can be read apart', async () => {
+    const data = await readSet('taq-xxx', 'trades.csv', 'quotes.csv.gz');
+    expect([data.symbol, data.origin, data.periods.length]).toEqual(['XXX', '2018-01-02T14:30:00Z', 2]);
+    expect([data.tradeFile.rowsUsed, data.quoteFile.rowsUsed]).toEqual([7168, 46_564]);
+    expect(Math.round(roughDecay(data))).toBe(56);
+
+    const second = await readSet('taq-xxx', 'trades.csv', 'quotes.csv.gz', { from: '2018-01-03' });
+    expect(second.trades.price).toEqual(data.trades.price.subarray(data.periods[1].firstTrade));
+  });
+
+  it('binance-ethusdt has nanoseconds and sides', async () => {
+    const data = await readSet('binance-ethusdt', 'trades.csv.gz', 'quotes.csv.gz');
+    expect([data.tradeFile.rowsUsed, data.quoteFile.rowsUsed, data.periods.length]).toEqual([8409, 34_681, 1]);
+    expect(data.trades.side.includes(0)).toBe(false);
+    expect(Math.round(roughDecay(data))).toBe(19);
+  });
+
+  it('lean-ibm has no header, one-sided updates and extended hours', async () => {
+    const files = ['lean-ibm', '20131007_trade.zip', '20131007_quote.zip'] as const;
+    const options = { tradeColumns: 'time,price,size', quoteColumns: 'time,bid,bidSize,ask,askSize', priceScale: 1e4 };
+    const whole = await readSet(...files, options);
+    expect(whole.quoteFile.rowsRead).toBe(109_067);
+    expect(causes(whole.quoteFile)).toMatchObject({ locked_book: 658, crossed_book: 89 });
+    expect(whole.tradeFile.notes.join()).toMatch(/--trading-hours/);
+
+    const regular = await readSet(...files, { ...options, tradingHours: '09:30-16:00' });
+    expect(regular.periods).toHaveLength(1);
+    expect(Math.round(roughDecay(regular))).toBe(60);
+  });
+});
