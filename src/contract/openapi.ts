@@ -1,0 +1,80 @@
+import type { DescMessage, DescMethod } from '@bufbuild/protobuf';
+import { packageVersion } from '../package-files.js';
+import { commentOf, messageNamed, RPCS, routeOf } from './descriptors.js';
+import { fieldSchema, type JsonSchema, messageSchema, type SchemaDialect } from './json-schema.js';
+
+/** Operations by path and lower-case HTTP method. */
+export type OpenApiPaths = Record<string, Record<string, JsonSchema>>;
+
+/** The OpenAPI 3.1 document of every call that has an HTTP route, and of `otherPaths`, which have no call. */
+export function openApiDocument(otherPaths: OpenApiPaths): JsonSchema {
+  const schemas: Record<string, JsonSchema> = {};
+  const dialect: SchemaDialect = {
+    message(message) {
+      schemas[message.name] ??= { ...messageSchema(message, dialect), description: commentOf(message) };
+      return { $ref: `#/components/schemas/${message.name}` };
+    },
+    enumeration(enumeration) {
+      const names = enumeration.values.filter(({ number }) => number !== 0).map(({ name }) => name);
+      schemas[enumeration.name] ??= { type: 'string', enum: names, description: commentOf(enumeration) };
+      return { $ref: `#/components/schemas/${enumeration.name}` };
+    },
+    uint64: { type: ['string', 'integer'], pattern: '^[0-9]+$', minimum: 0 },
+    bytes: { type: 'string', contentEncoding: 'base64' },
+    field: (field, schema) => ({ ...schema, description: commentOf(field) }),
+  };
+  const paths: OpenApiPaths = {};
+  for (const rpc of RPCS) {
+    const route = routeOf(rpc);
+    if (route === undefined) continue;
+    paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operation(rpc, route, dialect) };
+  }
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: 'volquote',
+      version: packageVersion(),
+      description:
+        'Bid and ask quotes under stochastic volatility. Requests may also use snake_case names, and enum values in any letter case, with or without their prefix.',
+    },
+    security: [{}, { apiKey: [] }],
+    paths: { ...paths, ...otherPaths },
+    components: { schemas, securitySchemes: { apiKey: { type: 'http', scheme: 'bearer' } } },
+  };
+}
+
+function operation(
+  rpc: DescMethod,
+  route: NonNullable<ReturnType<typeof routeOf>>,
+  dialect: SchemaDialect,
+): JsonSchema {
+  const content = (message: DescMessage, type = 'application/json', example?: string): JsonSchema => ({
+    [type]: { schema: dialect.message(message), ...(example && { example: JSON.parse(example) }) },
+  });
+  const inPath = (name: string): boolean => route.path.includes(`{${name}}`);
+  const hasBody = route.method === 'POST' && rpc.input.fields.some(({ jsonName }) => !inPath(jsonName));
+  const parameters = rpc.input.fields
+    .filter(({ jsonName }) => !hasBody || inPath(jsonName))
+    .map((field) => ({
+      name: field.jsonName,
+      in: inPath(field.jsonName) ? 'path' : 'query',
+      required: inPath(field.jsonName),
+      description: commentOf(field),
+      schema: fieldSchema(field, dialect),
+    }));
+  return {
+    operationId: rpc.name,
+    tags: [rpc.parent.name],
+    summary: commentOf(rpc).split('. ')[0],
+    description: commentOf(rpc),
+    parameters,
+    ...(hasBody && { requestBody: { required: true, content: content(rpc.input, undefined, route.example) } }),
+    responses: {
+      [route.status ?? 200]: {
+        description: commentOf(rpc.output),
+        content: content(rpc.output, rpc.methodKind === 'server_streaming' ? 'text/event-stream' : undefined),
+      },
+      default: { description: 'The call failed.', content: content(messageNamed('ErrorResponse')) },
+    },
+  };
+}
