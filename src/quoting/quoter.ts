@@ -1,0 +1,133 @@
+import { isOptionModel, type Method, type Model, type OptionModel } from '../model/model.js';
+import { joinPlans, mapPlan, type Plan } from '../model/plan.js';
+import { type MarketState, rangeOf } from '../model/state.js';
+import { planPolicy } from '../policies/plan-policy.js';
+import { closedDistances, type Policy } from '../policies/policy.js';
+import type { VenueRules } from '../venue/venue-rules.js';
+import { finite } from './finite.js';
+import { type LegQuote, LegQuoter } from './leg-quote.js';
+import { type OptionRisk, type OptionValuation, planOptionValuation } from './option-valuation.js';
+
+/** All that a quote depends on besides the state. */
+export interface QuoteSetup {
+  readonly model: Model;
+  readonly method: Method;
+  readonly stockVenue: VenueRules;
+  readonly optionVenue: VenueRules;
+}
+
+/** The state with each leg's best prices, which are NaN when the caller gave none. */
+export interface BookState extends MarketState {
+  bestBid: number;
+  bestAsk: number;
+  optionBestBid: number;
+  optionBestAsk: number;
+}
+
+export interface QuoteWarning {
+  reason: string;
+  message: string;
+}
+
+/** A quote in which every number is finite. */
+export interface Quotation {
+  value: number;
+  stock: LegQuote | undefined;
+  option: LegQuote | undefined;
+  optionRisk: OptionRisk | undefined;
+  errorEstimate: number | undefined;
+  warnings: QuoteWarning[];
+}
+
+/** The quote for one state, once the solves that it needs have run. */
+export function planQuote(setup: QuoteSetup, state: BookState): Plan<Quotation> {
+  const { model } = setup;
+  const range = rangeOf(state);
+  const policy = planPolicy(model, setup.method, range);
+  return isOptionModel(model)
+    ? joinPlans(policy, planOptionValuation(model, state, range), (built, option) => quote(setup, state, built, option))
+    : mapPlan(policy, (built) => quote(setup, state, built, undefined));
+}
+
+function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: OptionValuation | undefined): Quotation {
+  const { model } = setup;
+  const distances = closedDistances();
+  policy.distances(state, distances);
+  const result: Quotation = {
+    value: finite(policy.value(state), 'value'),
+    stock: undefined,
+    option: undefined,
+    optionRisk: option?.risk,
+    errorEstimate: policy.errorEstimate && finite(policy.errorEstimate(state), 'error estimate'),
+    warnings: [],
+  };
+  if (model.variant !== 'option_hedged') {
+    result.stock = quoteStock(setup, state, policy, distances.bid, distances.ask);
+    warnPastLimit(result, setup.method, 'state.inventory', state.inventory, model.inventoryLimit);
+  }
+  if (option !== undefined && isOptionModel(model)) {
+    result.option = quoteOption(setup, model, state, policy, option.price, distances.optionBid, distances.optionAsk);
+    warnPastLimit(result, setup.method, 'state.optionInventory', state.optionInventory, model.option.inventoryLimit);
+  }
+  return result;
+}
+
+function quoteStock(setup: QuoteSetup, state: BookState, policy: Policy, bid: number, ask: number): LegQuote {
+  const { model, stockVenue } = setup;
+  const quoter = new LegQuoter(stockVenue, model, {
+    mid: state.midPrice,
+    bestBid: state.bestBid,
+    bestAsk: state.bestAsk,
+    inventory: state.inventory,
+    inventoryLimit: model.inventoryLimit,
+    orderSize: model.orderSize,
+    isOption: false,
+  });
+  const leg = quoter.top(bid, ask);
+  if (stockVenue.levels > 0) {
+    const distances = closedDistances();
+    quoter.addLadder((inventory) => {
+      policy.distances({ ...state, inventory }, distances);
+      return distances;
+    });
+  }
+  return leg;
+}
+
+function quoteOption(
+  { optionVenue }: QuoteSetup,
+  model: OptionModel,
+  state: BookState,
+  policy: Policy,
+  mid: number,
+  bid: number,
+  ask: number,
+): LegQuote {
+  const quoter = new LegQuoter(optionVenue, model.option, {
+    mid,
+    bestBid: state.optionBestBid,
+    bestAsk: state.optionBestAsk,
+    inventory: state.optionInventory,
+    inventoryLimit: model.option.inventoryLimit,
+    orderSize: model.orderSize,
+    isOption: true,
+  });
+  const leg = quoter.top(bid, ask);
+  if (optionVenue.levels > 0) {
+    const distances = closedDistances();
+    quoter.addLadder((optionInventory) => {
+      policy.distances({ ...state, optionInventory }, distances);
+      return { bid: distances.optionBid, ask: distances.optionAsk };
+    });
+  }
+  return leg;
+}
+
+function warnPastLimit(result: Quotation, method: Method, field: string, inventory: number, limit: number): void {
+  if (Math.abs(inventory) <= limit) return;
+  const how = method === 'exact' ? "at the limit's quote, and the value is the limit's" : 'by the formula';
+  result.warnings.push({
+    reason: 'past_inventory_limit',
+    message: `${field} of ${inventory} is past the limit of ${limit}: the side that reduces it is quoted ${how}`,
+  });
+}
