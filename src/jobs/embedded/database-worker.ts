@@ -1,0 +1,38 @@
+import { messageOf, VolquoteError } from '../../errors.js';
+import { captureOutcome, type ThreadOutcome } from '../../service/thread-outcome.js';
+import { storeUnavailable } from '../job-backend.js';
+import { JobDatabase } from './job-database.js';
+
+export interface DatabaseCall {
+  readonly folder: string;
+  readonly method: keyof JobDatabase;
+  readonly args: unknown[];
+}
+
+let database: JobDatabase | undefined;
+
+/** Calls one method. The database opens on first use, and again after a failed opening. */
+export default function callDatabase({ folder, method, args }: DatabaseCall): Promise<ThreadOutcome<unknown>> {
+  return captureOutcome(() => {
+    try {
+      if (method === 'close') return database?.close();
+      database ??= new JobDatabase(folder);
+      return Reflect.apply(database[method], database, args);
+    } catch (error) {
+      throw explain(error, folder);
+    }
+  });
+}
+
+function explain(error: unknown, folder: string): VolquoteError {
+  if (error instanceof VolquoteError) return error;
+  const message = messageOf(error);
+  if (!/database is locked/.test(message)) {
+    return storeUnavailable(`the job store in the data folder ${folder} is full, unwritable or unreadable: ${message}`);
+  }
+  return new VolquoteError({
+    status: 'UNAVAILABLE',
+    reason: 'DATA_DIR_IN_USE',
+    message: `the data folder ${folder} is in use by another volquote process; give each its own VOLQUOTE_DATA_DIR, or share jobs through VOLQUOTE_REDIS_URL`,
+  });
+}

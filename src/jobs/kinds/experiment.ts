@@ -1,0 +1,104 @@
+import { randomInt } from 'node:crypto';
+import { METHODS, SCHEMES, STRATEGIES, VARIANTS } from '../../contract/enums.js';
+import type { Model as ModelMessage, Preset } from '../../contract/generated/volquote/v1/model.js';
+import type { SimulationRequest } from '../../contract/generated/volquote/v1/simulation.js';
+import type { Strategy as StrategyName } from '../../contract/generated/volquote/v1/simulation_result.js';
+import { fieldError, VolquoteError } from '../../errors.js';
+import type { Faults } from '../../service/faults.js';
+import { overlayModel } from '../../service/overrides.js';
+import { resolveModel } from '../../service/resolve-model.js';
+import { resolveState } from '../../service/resolve-state.js';
+import { findUnusableSettings, withoutUnusedSettings } from '../../service/unusable-settings.js';
+import type { ExperimentSpec, SimulationTask, Strategy } from '../../simulation/index.js';
+
+const DEFAULT_PATHS = 10_000;
+const DEFAULT_STEPS = 200;
+/** Chosen seeds stay below 2^53, so that a client that reads one as a number loses nothing. */
+const SEED_RANGE = 2 ** 48 - 1;
+
+/** The fields that simulations and frontiers share. */
+export type ExperimentRequest = Pick<
+  SimulationRequest,
+  'preset' | 'variant' | 'model' | 'state' | 'scheme' | 'paths' | 'steps' | 'seed'
+>;
+
+/** The shared fields with the preset, the defaults and a seed filled in. */
+export function completeExperiment(
+  request: ExperimentRequest,
+  preset: Preset | undefined,
+  faults: Faults,
+): ExperimentRequest {
+  const variant = VARIANTS.short(request.variant ?? preset?.variant) ?? 'stock';
+  findUnusableSettings(request.model ?? {}, variant, undefined, (field, description) => faults.add(field, description));
+  return {
+    preset: request.preset,
+    variant: VARIANTS.full(variant),
+    model: withoutUnusedSettings(overlayModel(preset?.model, request.model), variant),
+    state: request.state,
+    scheme: request.scheme ?? 'SCHEME_CONTINUOUS',
+    paths: request.paths ?? DEFAULT_PATHS,
+    steps: request.steps ?? DEFAULT_STEPS,
+    seed: request.seed ?? String(randomInt(SEED_RANGE)),
+  };
+}
+
+export function defaultStrategy(preset: Preset | undefined): StrategyName {
+  return STRATEGIES.full(METHODS.short(preset?.method) ?? 'closed_form');
+}
+
+/** The library's spec of a completed request. It is sound only if no fault was added. */
+export function experimentSpec(
+  request: ExperimentRequest,
+  strategies: readonly Strategy[],
+  faults: Faults,
+): ExperimentSpec {
+  let given: ModelMessage = request.model ?? {};
+  if (given.openEnded === true && given.horizon === undefined) {
+    faults.add('model.horizon', 'is required in place of model.openEnded, since a simulation has to end');
+    given = { ...given, openEnded: false, horizon: NaN };
+  }
+  const variant = VARIANTS.short(request.variant) ?? 'stock';
+  const model = resolveModel(
+    given,
+    variant,
+    strategies.includes('exact') ? ['exact'] : [],
+    request.state?.impact,
+    faults,
+  );
+  const { midPrice, variance, inventory, optionInventory, time, impact } = resolveState(
+    request.state ?? {},
+    model,
+    faults,
+  );
+  return {
+    model,
+    state: { midPrice, variance, inventory, optionInventory, time, impact },
+    scheme: SCHEMES.short(request.scheme) ?? 'continuous',
+    paths: request.paths ?? DEFAULT_PATHS,
+    steps: request.steps ?? DEFAULT_STEPS,
+    seed: BigInt(request.seed ?? 0),
+  };
+}
+
+export function checkPathSteps({ paths, steps }: ExperimentSpec, runs: number, limit: number, faults: Faults): void {
+  const work = paths * steps * runs;
+  if (work > limit) faults.add('paths', `× steps × ${runs} runs must be at most ${limit} path-steps, got ${work}`);
+}
+
+/** Runs one of the library's checks, which name fields from the experiment down, and names them from the job down. */
+export function checkWithin(prefix: string, check: () => void): void {
+  try {
+    check();
+  } catch (error) {
+    if (!(error instanceof VolquoteError) || error.fieldViolations.length === 0) throw error;
+    const violations = error.fieldViolations.map(({ field, description }) => ({
+      field: field.startsWith(prefix) ? field : prefix + field,
+      description,
+    }));
+    throw fieldError(violations, error.reason, error.status);
+  }
+}
+
+export function pathStepsOf({ pathCount, experiment, settings }: SimulationTask): number {
+  return pathCount * experiment.steps * settings.length;
+}

@@ -1,0 +1,76 @@
+import { STRATEGIES } from '../../contract/enums.js';
+import type { SimulationRequest } from '../../contract/generated/volquote/v1/simulation.js';
+import type { SimulationResult } from '../../contract/generated/volquote/v1/simulation_result.js';
+import { Faults } from '../../service/faults.js';
+import {
+  checkSimulation,
+  runSimulation,
+  runSimulationTask,
+  type SimulationOutput,
+  type SimulationSpec,
+  type SimulationTask,
+} from '../../simulation/index.js';
+import type { JobKind } from '../job-kind.js';
+import {
+  checkPathSteps,
+  checkWithin,
+  completeExperiment,
+  defaultStrategy,
+  experimentSpec,
+  pathStepsOf,
+} from './experiment.js';
+
+const PREFIX = 'simulation.';
+
+function specOf(request: SimulationRequest, faults: Faults): SimulationSpec {
+  const strategies = request.strategies.flatMap((name) => STRATEGIES.short(name) ?? []);
+  const { symmetricSpread, symmetricOptionSpread, samplePaths = 0 } = request;
+  return {
+    ...experimentSpec(request, strategies, faults),
+    strategies,
+    symmetricSpread,
+    symmetricOptionSpread,
+    samplePaths,
+  };
+}
+
+function checkSpreadsAreUsed(
+  { strategies, model, symmetricSpread, symmetricOptionSpread }: SimulationSpec,
+  faults: Faults,
+): void {
+  const check = (field: string, spread: number | undefined, legIsQuoted: boolean): void => {
+    if (spread === undefined) return;
+    if (!strategies.includes('symmetric')) faults.add(field, 'needs the strategy symmetric');
+    else if (!legIsQuoted) faults.add(field, `is not used by the variant ${model.variant}`);
+  };
+  check('symmetricSpread', symmetricSpread, model.variant !== 'option_hedged');
+  check('symmetricOptionSpread', symmetricOptionSpread, model.option !== undefined);
+}
+
+export const simulationKind: JobKind<SimulationRequest, SimulationResult, SimulationTask, SimulationOutput> = {
+  resolve(request, { presets, limits }) {
+    const faults = new Faults(PREFIX);
+    const preset = presets.find(request.preset, `${PREFIX}preset`);
+    const resolved: SimulationRequest = {
+      ...completeExperiment(request, preset, faults),
+      strategies: request.strategies.length > 0 ? request.strategies : [defaultStrategy(preset)],
+      symmetricSpread: request.symmetricSpread,
+      symmetricOptionSpread: request.symmetricOptionSpread,
+      samplePaths: request.samplePaths ?? 1,
+    };
+    const spec = specOf(resolved, faults);
+    checkSpreadsAreUsed(spec, faults);
+    checkPathSteps(spec, spec.strategies.length, limits.maxPathSteps, faults);
+    faults.throwIfAny();
+    checkWithin(PREFIX, () => checkSimulation(spec));
+    return resolved;
+  },
+
+  async run(resolved, execute) {
+    const { strategies } = await runSimulation(specOf(resolved, new Faults()), execute);
+    return { strategies: strategies.map((result) => ({ ...result, strategy: STRATEGIES.full(result.strategy) })) };
+  },
+
+  runTask: runSimulationTask,
+  pathSteps: pathStepsOf,
+};

@@ -1,0 +1,35 @@
+import type { DataFile, MarketDataInput } from '../../contract/generated/volquote/v1/market_data.js';
+import { checkReadOptions, type DataSource, type MarketData, readMarketData } from '../../market-data/index.js';
+import type { ProgressListener } from '../../simulation/executor.js';
+import { checkWithin } from './experiment.js';
+
+/** The most that one uploaded file may unpack to, which bounds the memory of a job. */
+export const MAX_UNPACKED_UPLOAD_BYTES = 256 * 2 ** 20;
+
+/** The part of a request that calibrations and backtests share. */
+interface Upload {
+  readonly data?: MarketDataInput | undefined;
+}
+
+/** Refuses read options that no file could satisfy. `prefix` is the request's path, such as `backtest.`. */
+export function checkUpload({ data }: Upload, prefix: string): void {
+  checkWithin(`${prefix}data.`, () => checkReadOptions(data?.options ?? {}));
+}
+
+/** Reads the request's own bytes. A file's name is only ever a label. */
+export function readUpload({ data }: Upload, onProgress: ProgressListener): Promise<MarketData> {
+  const source = (file: DataFile | undefined, label: string): DataSource => ({
+    name: file?.name || label,
+    bytes: file?.content ?? new Uint8Array(0),
+  });
+  const options = { ...data?.options, maxUnpackedBytes: MAX_UNPACKED_UPLOAD_BYTES };
+  return readMarketData(source(data?.trades, 'trades'), source(data?.quotes, 'quotes'), options, onProgress);
+}
+
+/** The request without the content of its files. */
+export function withoutContent<Request extends Upload>(request: Request): Request {
+  // A job's spec is stored as JSON, where no bytes are the empty string. Protobuf encodes that as it does no bytes.
+  const emptied = (file: DataFile | undefined): object => ({ name: file?.name ?? '', content: '' });
+  const { data } = request;
+  return { ...request, data: { ...data, trades: emptied(data?.trades), quotes: emptied(data?.quotes) } };
+}

@@ -1,0 +1,143 @@
+import { Piscina } from 'piscina';
+import type { Plan, Solve, SolvedTable } from '../model/plan.js';
+import { builtFile } from '../package-files.js';
+import type { Logger } from '../telemetry/logger.js';
+import type { Metrics, Tally } from '../telemetry/metrics.js';
+import { type CallContext, deadlineExceeded } from './call-context.js';
+import { type ClientId, FairQueue, OWN_WORK } from './fair-queue.js';
+import { type LoadGate, shuttingDown } from './load-gate.js';
+import { type Settings, settingError } from './settings.js';
+import { chargedBytes, TableCache } from './table-cache.js';
+import { unwrapOutcome } from './thread-outcome.js';
+
+/** Two, so that one long solve does not hold up every short one. Jobs have threads of their own. */
+const SOLVER_THREADS = 2;
+const IDLE_THREAD_MS = 300_000;
+/** Solves yield the processor to quotes, and jobs yield it to solves. */
+const SOLVER_NICENESS = 5;
+const NO_TABLES: readonly SolvedTable[] = [];
+
+/** Builds plans from cached tables, and solves what is missing on worker threads, once however many calls wait. */
+export class SolveService {
+  private readonly cache: TableCache;
+  private readonly queue: FairQueue;
+  private readonly solving = new Map<string, Promise<SolvedTable>>();
+  private readonly hits: Tally;
+  private readonly misses: Tally;
+  private readonly pool = new Piscina({
+    filename: builtFile('service/solve-worker.js'),
+    minThreads: 0,
+    maxThreads: SOLVER_THREADS,
+    idleTimeout: IDLE_THREAD_MS,
+    niceIncrement: SOLVER_NICENESS,
+  });
+  private closed = false;
+
+  constructor(
+    private readonly settings: Pick<Settings, 'solverCacheMb' | 'maxQueuedSolves' | 'requestTimeout'>,
+    private readonly gate: LoadGate,
+    private readonly metrics: Metrics,
+    private readonly logger: Logger,
+  ) {
+    this.cache = new TableCache(Math.floor(settings.solverCacheMb * 2 ** 20), metrics);
+    this.queue = new FairQueue(SOLVER_THREADS, settings.maxQueuedSolves);
+    this.hits = metrics.tally(metrics.cacheLookups, { result: 'hit' });
+    this.misses = metrics.tally(metrics.cacheLookups, { result: 'miss' });
+    metrics.beforeScrape(() => metrics.solveQueueDepth.set(this.queue.waiting));
+  }
+
+  /** Builds at once when every table is cached, and otherwise returns a promise. */
+  build<T>(plan: Plan<T>, context: CallContext): T | Promise<T> {
+    if (plan.solves.length === 0) return plan.build(NO_TABLES);
+    const tables: SolvedTable[] = [];
+    for (const { key } of plan.solves) {
+      const table = this.cache.get(key);
+      if (table === undefined) {
+        this.misses.count++;
+        return this.gate.hold(async () => plan.build(await this.waitFor(plan.solves, context)));
+      }
+      tables.push(table);
+    }
+    this.hits.count++;
+    return plan.build(tables);
+  }
+
+  /** Solves these, and returns a function that keeps their tables in the cache in place of those kept before. */
+  async prepareToPin(solves: readonly Solve[]): Promise<() => void> {
+    const tables = new Map<string, SolvedTable>();
+    let bytes = 0;
+    for (const solve of solves) {
+      if (tables.has(solve.key)) continue;
+      const table = await this.tableOf(solve, OWN_WORK);
+      tables.set(solve.key, table);
+      bytes += chargedBytes(table);
+      if (bytes > this.cache.maxBytes) {
+        throw settingError(
+          'solverCacheMb',
+          `is too small: the presets' tables take ${Math.ceil(bytes / 2 ** 20)} MiB or more`,
+        );
+      }
+    }
+    return () => this.cache.pin(tables);
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await this.pool.destroy();
+  }
+
+  /** A solve outlives a call that gives up on it, so that a retry finds its table. */
+  private waitFor(solves: readonly Solve[], context: CallContext): Promise<SolvedTable[]> {
+    const wait = Math.min(context.deadline() - Date.now(), this.settings.requestTimeout * 1000);
+    const signal = context.signal();
+    signal.throwIfAborted();
+    const client = context.owner || context.address();
+    return new Promise((resolve, reject) => {
+      const stop = (): void => {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', onAbort);
+      };
+      const fail = (error: unknown): void => {
+        stop();
+        reject(error);
+      };
+      const onAbort = (): void => fail(signal.reason);
+      const late =
+        'the deadline passed while the model was being solved; the solve goes on, so a later call will find it';
+      const timer = setTimeout(() => fail(deadlineExceeded(late)), Math.max(0, wait));
+      signal.addEventListener('abort', onAbort);
+      Promise.all(solves.map((solve) => this.tableOf(solve, client)))
+        .then(resolve, fail)
+        .finally(stop);
+    });
+  }
+
+  private async tableOf(solve: Solve, client: ClientId): Promise<SolvedTable> {
+    const known = this.cache.get(solve.key) ?? this.solving.get(solve.key);
+    if (known !== undefined) return known;
+    const table = this.queue.run(client, () => this.run(solve)).finally(() => this.solving.delete(solve.key));
+    this.solving.set(solve.key, table);
+    return table;
+  }
+
+  private async run(solve: Solve): Promise<SolvedTable> {
+    const { solver } = solve;
+    const stopTimer = this.metrics.solveSeconds.startTimer({ solver });
+    try {
+      if (this.closed) throw shuttingDown();
+      const table = unwrapOutcome<SolvedTable>(await this.pool.run(solve));
+      this.metrics.solves.inc({ solver, outcome: 'solved' });
+      this.logger.debug({ solver, seconds: stopTimer(), bytes: table.bytes }, 'solved');
+      if (!this.cache.add(solve.key, table)) {
+        this.logger.warn(
+          { solver, bytes: table.bytes },
+          'a table does not fit in VOLQUOTE_SOLVER_CACHE_MB, and will be solved again',
+        );
+      }
+      return table;
+    } catch (error) {
+      this.metrics.solves.inc({ solver, outcome: 'failed' });
+      throw this.closed ? shuttingDown() : error;
+    }
+  }
+}

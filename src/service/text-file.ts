@@ -1,0 +1,30 @@
+import { readFileSync } from 'node:fs';
+import { parseDocument } from 'yaml';
+import { messageOf, VolquoteError } from '../errors.js';
+
+/** The text of a file in UTF-8, or in UTF-16 with a byte-order mark. A path of 0 is standard input. */
+export function readText(path: string | 0): string {
+  const bytes = readFileSync(path);
+  const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
+  const encoding = mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8';
+  try {
+    if (encoding === 'utf-8' && bytes.includes(0)) throw new Error('a NUL byte');
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw new Error('it is not UTF-8 text, or UTF-16 with a byte-order mark; save it as UTF-8', { cause });
+  }
+}
+
+/** The data in a JSON or YAML file. A repeated key is an error in both. */
+export function readDataFile(path: string | 0, reason: string): unknown {
+  try {
+    // JSON is YAML, so one parser reads both and gives the line of a fault.
+    const document = parseDocument(readText(path).replace(/\r\n?/g, '\n'), { merge: true, stringKeys: true });
+    const [problem] = [...document.errors, ...document.warnings];
+    if (problem !== undefined) throw new Error(problem.message.split('\n')[0].replace(/:$/, ''));
+    return document.toJS();
+  } catch (cause) {
+    const message = `${path === 0 ? 'standard input' : path} cannot be read: ${messageOf(cause)}`;
+    throw new VolquoteError({ status: 'INVALID_ARGUMENT', reason, message }, { cause });
+  }
+}
