@@ -1,0 +1,17 @@
+import { createHost, type Host } from '../service/host.js';
+import type { Settings } from '../service/settings.js';
+import { createLogger } from '../telemetry/logger.js';
+
+/** The host of a process that runs until it is told to stop. */
+export function daemonHost(settings: Settings): Host {
+  const host = createHost(settings, createLogger(settings.logLevel));
+  host.metrics.watchProcess();
+  return host;
+}
+
+/** Resolves at the first SIGTERM or SIGINT. Later ones are ignored: npm and a terminal each send their own. */
+export function stopSignal({ logger }: Host): Promise<void> {
+  return new Promise<string>((resolve) => {
+    for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, resolve);
+  }).then((signal) => logger.info({ signal }, 'shutting down'));
+}

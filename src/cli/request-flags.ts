@@ -1,0 +1,101 @@
+import { type DescField, type DescMessage, ScalarType } from '@bufbuild/protobuf';
+import { type Command, Option } from 'commander';
+import { commentOf } from '../contract/descriptors.js';
+import { fieldError } from '../errors.js';
+import { readPresetFile } from '../service/preset-file.js';
+import { Presets } from '../service/presets.js';
+import type { Settings } from '../service/settings.js';
+import { readDataFile } from '../service/text-file.js';
+
+type JsonObject = Record<string, unknown>;
+
+/** Messages whose fields need no prefix in a flag: --mid-price, but --impact-size and --option-strike. */
+const UNPREFIXED = new Set(['state', 'model', 'venue']);
+
+interface FieldFlag {
+  readonly option: Option;
+  readonly field: DescField;
+  readonly path: readonly DescField[];
+}
+
+/** The flags of a request message, derived from the contract: one for each field that holds a value. */
+export class RequestFlags {
+  private readonly flags: FieldFlag[] = [];
+
+  /** `skip` lists dotted paths that get no flag. */
+  constructor(
+    message: DescMessage,
+    private readonly skip: readonly string[] = [],
+  ) {
+    this.collect(message, []);
+  }
+
+  addTo(command: Command): Command {
+    command.option(
+      '--request <file>',
+      'start from a request in a JSON or YAML file (- is standard input); flags override it',
+    );
+    for (const { option } of this.flags) command.addOption(option);
+    return command;
+  }
+
+  /** The request that a command's flags describe, not yet validated. */
+  read(values: JsonObject): unknown {
+    const file = values.request as string | undefined;
+    const request = file === undefined ? {} : readDataFile(file === '-' ? 0 : file, 'INVALID_REQUEST_FILE');
+    for (const { option, field, path } of this.flags) {
+      const value = values[option.attributeName()];
+      if (value !== undefined) assign(request, path, parseValue(field, String(value)));
+    }
+    return request;
+  }
+
+  private collect(message: DescMessage, parents: readonly DescField[]): void {
+    for (const field of message.fields) {
+      const path = [...parents, field];
+      if (this.skip.includes(path.map(({ jsonName }) => jsonName).join('.'))) continue;
+      if (field.message !== undefined) {
+        this.collect(field.message, path);
+        continue;
+      }
+      const words = path.filter(({ name }, depth) => depth > 0 || field === path[0] || !UNPREFIXED.has(name));
+      const flag = `--${words.map(({ name }) => name.replaceAll('_', '-')).join('-')}`;
+      const choices = field.enum?.values.slice(1).map(({ localName }) => localName.toLowerCase());
+      const help = `${commentOf(field)}${choices ? ` One of: ${choices.join(', ')}.` : ''}`;
+      const argument =
+        field.scalar === ScalarType.BOOL ? '[boolean]' : field.fieldKind === 'list' ? '<a,b>' : '<value>';
+      const option = new Option(`${flag} ${argument}`, help).helpGroup(
+        parents.length > 0 ? `The request's ${path[0].name}:` : 'Options:',
+      );
+      this.flags.push({ option, field, path });
+    }
+  }
+}
+
+/** Text that is not of the field's type stays text, for validation to refuse by name. */
+function parseValue(field: DescField, text: string): unknown {
+  const parse = (item: string): unknown => {
+    if (field.scalar === ScalarType.BOOL) return item === 'true' || (item === 'false' ? false : item);
+    const numeric = field.scalar === ScalarType.DOUBLE || field.scalar === ScalarType.UINT32;
+    return numeric && /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(item) ? Number(item) : item;
+  };
+  return field.fieldKind === 'list' ? text.split(',').map((item) => parse(item.trim())) : parse(text);
+}
+
+function assign(target: unknown, [field, ...rest]: readonly DescField[], value: unknown): void {
+  if (typeof target !== 'object' || target === null || Array.isArray(target)) {
+    throw fieldError([{ field: '--request', description: `must hold an object where ${field.jsonName} goes` }]);
+  }
+  const object = target as JsonObject;
+  const key = field.name in object ? field.name : field.jsonName;
+  if (rest.length === 0) object[key] = value;
+  else {
+    object[key] ??= {};
+    assign(object[key], rest, value);
+  }
+}
+
+/** The built-in presets and those of the settings' file. */
+export function presetsOf({ presets }: Pick<Settings, 'presets'>): Presets {
+  return new Presets(presets === undefined ? [] : readPresetFile(presets));
+}

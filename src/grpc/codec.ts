@@ -1,0 +1,43 @@
+import type { DescMethod } from '@bufbuild/protobuf';
+import { JobServiceDefinition } from '../contract/generated/volquote/v1/job.js';
+import { QuoteServiceDefinition } from '../contract/generated/volquote/v1/quote.js';
+import { messageOf, VolquoteError } from '../errors.js';
+import { bodyTooLarge, maxRequestBytes } from '../service/limits.js';
+
+/** Reads and writes the messages of one RPC. */
+export interface Codec {
+  decode(bytes: Buffer): unknown;
+  encode(message: unknown): Buffer;
+}
+
+interface GeneratedMethod {
+  readonly name: string;
+  readonly requestType: { decode(bytes: Uint8Array): unknown };
+  readonly responseType: { encode(message: unknown): { finish(): Uint8Array } };
+}
+
+const GENERATED: GeneratedMethod[] = [
+  ...Object.values(QuoteServiceDefinition.methods),
+  ...Object.values(JobServiceDefinition.methods),
+];
+
+export function codecOf(rpc: DescMethod): Codec {
+  const generated = GENERATED.find(({ name }) => name === rpc.name);
+  if (generated === undefined) throw new Error(`no code was generated for ${rpc.name}`);
+  const limit = maxRequestBytes(rpc.name);
+  return {
+    decode(bytes) {
+      if (bytes.length > limit) throw bodyTooLarge(limit);
+      try {
+        return generated.requestType.decode(bytes);
+      } catch (cause) {
+        const message = `the request is not a valid ${rpc.input.typeName}: ${messageOf(cause)}`;
+        throw new VolquoteError({ status: 'INVALID_ARGUMENT', reason: 'MALFORMED_MESSAGE', message });
+      }
+    },
+    encode(message) {
+      const bytes = generated.responseType.encode(message).finish();
+      return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    },
+  };
+}

@@ -1,0 +1,34 @@
+import swagger from '@fastify/swagger';
+import swaggerUi from '@fastify/swagger-ui';
+import type { FastifyInstance } from 'fastify';
+import { type OpenApiPaths, openApiDocument } from '../contract/openapi.js';
+import type { Host } from '../service/host.js';
+import { recordSuccess, routeConfig } from './route-call.js';
+
+function plainGet(summary: string, contentType: string, open: boolean): OpenApiPaths[string] {
+  const responses = { 200: { description: summary, content: { [contentType]: {} } } };
+  return { get: { summary, tags: ['Operations'], responses, ...(open && { security: [] }) } };
+}
+
+const PROBE_PATHS: OpenApiPaths = {
+  '/healthz': plainGet('The process is alive', 'application/json', true),
+  '/readyz': plainGet('The presets are solved, and the process is not shutting down', 'application/json', true),
+  '/metrics': plainGet('Prometheus metrics', 'text/plain', false),
+};
+
+/** `/openapi.json` and the browsable `/docs`. `pagePaths` describes the routes that have no RPC. */
+export function addApiDocs(app: FastifyInstance, host: Host, pagePaths: OpenApiPaths): void {
+  const document = openApiDocument({ ...pagePaths, ...PROBE_PATHS });
+  const config = routeConfig(host, 'docs', 'open');
+  app.register(async (docs) => {
+    docs.addHook('onRoute', (route) => {
+      route.config = { ...route.config, ...config };
+    });
+    docs.addHook('onResponse', async (request, reply) => {
+      if (reply.statusCode < 400) recordSuccess(request);
+    });
+    docs.get('/openapi.json', () => document);
+    await docs.register(swagger, { mode: 'static', specification: { document: document as never } });
+    await docs.register(swaggerUi, { routePrefix: '/docs', theme: { title: 'volquote API' }, logo: false as never });
+  });
+}

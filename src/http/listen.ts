@@ -1,0 +1,26 @@
+import type { AddressInfo } from 'node:net';
+import type { FastifyInstance } from 'fastify';
+import { messageOf } from '../errors.js';
+import type { Host } from '../service/host.js';
+import { authorityOf } from '../service/listener-security.js';
+import { settingError } from '../service/settings.js';
+
+/** Starts listening, and returns the URL. */
+export async function listenHttp(app: FastifyInstance, { settings, tls }: Host): Promise<string> {
+  await app.ready();
+  try {
+    await app.listen({ host: settings.host, port: settings.httpPort });
+  } catch (error) {
+    throw settingError('httpPort', `cannot be listened on: ${messageOf(error)}`);
+  }
+  return `${tls ? 'https' : 'http'}://${authorityOf(settings.host, (app.server.address() as AddressInfo).port)}`;
+}
+
+/** Stops listening, and cuts the connections that are still busy after `graceMs`. */
+export async function closeHttp(app: FastifyInstance, graceMs: number): Promise<void> {
+  const sweep = setInterval(() => app.server.closeIdleConnections(), 20);
+  const timer = setTimeout(() => app.server.closeAllConnections(), graceMs);
+  await app.close();
+  clearInterval(sweep);
+  clearTimeout(timer);
+}

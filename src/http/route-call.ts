@@ -1,0 +1,81 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { fieldError } from '../errors.js';
+import { type CallContext, clientGone } from '../service/call-context.js';
+import type { Host } from '../service/host.js';
+import { CallRecorder } from '../telemetry/call-recorder.js';
+
+const TIMEOUT_HEADER = 'x-request-timeout';
+
+/** What the hooks know of a route. */
+export interface RouteCall {
+  readonly recorder: CallRecorder;
+  /** `open` and `probe` need no API key. Probes are also answered under overload and during shutdown. */
+  readonly access: 'key' | 'open' | 'probe' | 'keyed_probe';
+}
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    call?: RouteCall;
+  }
+  interface FastifyRequest {
+    /** From `performance.now()`. */
+    startedAt: number;
+    owner: string;
+    call: RouteCall;
+  }
+}
+
+/** The `config` of a route, which names it in metrics and logs. A route without one needs a key. */
+export function routeConfig(
+  host: Host,
+  name: string,
+  access: RouteCall['access'],
+  isStream = false,
+): { call: RouteCall } {
+  return { call: { recorder: new CallRecorder(host.metrics, host.logger, name, 'http', isStream), access } };
+}
+
+export function recordSuccess(request: FastifyRequest): void {
+  request.call.recorder.succeeded(request.id, request.startedAt);
+}
+
+export class HttpCallContext implements CallContext {
+  readonly owner: string;
+  private readonly reply: FastifyReply;
+  private readonly until: number;
+  private controller: AbortController | undefined = undefined;
+
+  constructor(request: FastifyRequest, reply: FastifyReply) {
+    const timeout = request.headers[TIMEOUT_HEADER];
+    this.owner = request.owner;
+    this.reply = reply;
+    this.until = timeout === undefined ? Infinity : Date.now() + parseTimeout(timeout) * 1000;
+  }
+
+  address(): string {
+    return this.reply.request.ip;
+  }
+
+  deadline(): number {
+    return this.until;
+  }
+
+  signal(): AbortSignal {
+    return (this.controller ?? this.abortOnClose(new AbortController())).signal;
+  }
+
+  /** Makes this controller the call's, and aborts it when the response closes. */
+  abortOnClose(controller: AbortController): AbortController {
+    const response = this.reply.raw;
+    this.controller = controller;
+    if (response.destroyed) controller.abort(clientGone());
+    else response.once('close', () => controller.abort(clientGone()));
+    return controller;
+  }
+}
+
+function parseTimeout(header: string | string[]): number {
+  const seconds = Number(header);
+  if (seconds > 0) return seconds;
+  throw fieldError([{ field: 'X-Request-Timeout', description: 'must be a number of seconds above 0' }]);
+}
