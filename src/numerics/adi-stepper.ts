@@ -1,7 +1,7 @@
 import { AxisOperator } from './axis-operator.js';
 
-/** The implicit weight of the modified Craig–Sneyd scheme. */
-const THETA = 1 / 3;
+/** The implicit weight of the modified Craig–Sneyd scheme: the least that stays stable with drift at full correlation. */
+const THETA = 0.4;
 
 /**
  * Steps u_t = (along + across + mixed·∂x∂y) u + source on a grid with unit spacing, by the modified Craig–Sneyd

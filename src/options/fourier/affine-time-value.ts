@@ -9,6 +9,8 @@ import { Transform } from './transform.js';
 
 /** The most e-foldings that a negative premium may grow the variance by. More would overflow the transform. */
 const MAX_GROWTH = 100;
+/** The most times that the variance may revert within the life, for the same reason. */
+const MAX_REVERSIONS = 1e30;
 /** The move is normal to full precision when its tails' scale is this small beside its deviation. */
 const NORMAL_LIMIT = 1e-15;
 /** In units of the move's scale, a law and a moneyness narrower than this cannot be told from the payoff's kink. */
@@ -40,13 +42,13 @@ export function affineTimeValue(
     normalTimeValue(moneyness, deviation, weight, variance * Math.exp(-kappa * life) + inflow * weight, out);
     return;
   }
+  if (kappa * life > MAX_REVERSIONS) throw instantReversion(kappa * life);
 
   // The inversions work in units of `scale` and `life`, below the strike. Reflecting the price turns ρ into −ρ.
   const side = moneyness > 0 ? -1 : 1;
   const x = (side * moneyness) / scale;
-  const perVariance = life / scale / scale;
-  transform.variance = variance * perVariance;
-  transform.inflow = inflow * life * perVariance;
+  transform.variance = (variance * life) / scale / scale;
+  transform.inflow = (inflow * life * life) / scale / scale;
   transform.kappa = kappa * life;
   transform.xi = (process.volOfVariance * life) / scale;
   transform.rho = side * process.correlation;
@@ -67,4 +69,9 @@ export function affineTimeValue(
 function explosivePremium(premium: number, growth: number): Error {
   const description = `makes the variance grow by a factor of e^${growth.toPrecision(4)} before maturity, past the limit of e^${MAX_GROWTH}, got ${premium}`;
   return fieldError([{ field: 'model.option.variancePremium', description }], 'VARIANCE_EXPLODES', 'OUT_OF_RANGE');
+}
+
+function instantReversion(reversions: number): Error {
+  const description = `plus model.option.variancePremium, times the option's life, must be at most ${MAX_REVERSIONS}, got ${reversions}`;
+  return fieldError([{ field: 'model.meanReversion', description }], 'REVERSION_TOO_FAST', 'OUT_OF_RANGE');
 }

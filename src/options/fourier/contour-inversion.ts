@@ -4,6 +4,7 @@ import type { Transform } from './transform.js';
 
 /** The trapezoid rule's step aims at an error of e^(−this). */
 const LOG_TOLERANCE = 25;
+const LOG_PRECISION = -Math.log(Number.EPSILON);
 /** A sum is accepted when every second node alone comes this near, since halving the step squares the error. */
 const COARSE_TOLERANCE = 2e-5;
 const MAX_HALVINGS = 4;
@@ -74,9 +75,11 @@ export function invertByContour(transform: Transform, x: number, out: Greeks): v
     centre: saddle - size * Math.sin(right),
     across: size * Math.sin((left + right) / 2),
     along: size * Math.cos((left + right) / 2),
-    end: MAX_PHASE / (range - x),
+    end: MAX_PHASE / Math.abs(x),
   };
-  let step = (Math.PI * (right - left)) / LOG_TOLERANCE;
+  // A sharply peaked law makes gamma's integrand grow before it decays, which calls for more digits.
+  const logTolerance = Math.min(LOG_TOLERANCE + Math.max(-Math.log(range), 0), LOG_PRECISION);
+  let step = (Math.PI * (right - left)) / logTolerance;
   const magnitude = Math.exp(least) * saddle * width;
 
   addNodes(transform, x, path, 0, 2 * step, out);

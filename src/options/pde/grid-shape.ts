@@ -17,7 +17,7 @@ const VARIANCE_KNEE = 1 / 4096;
 /** The first row lies this far up the even part rather than at 0, where the move may have no scale. */
 const FIRST_ROW = 1e-9;
 const BASE_PACE = 8;
-const MAX_NODES = 1_500_000;
+const MAX_NODES = 2_500_000;
 
 /**
  * The grid of both option solvers. Its columns are y = (s − K)/√W, where W is the `MoveScale` of the option's life, so the
@@ -68,8 +68,10 @@ export class GridShape {
     this.rows = refinement * Math.ceil(Math.log1p(top / this.knee) / VARIANCE_STEP) + 1;
 
     const pace = BASE_PACE * (1 + growth / 4 + Math.min(pushed, 4) / 2);
-    this.lives = new TimeAxis(problem.shortest, life, pace, refinement);
-    this.times = new TimeAxis(problem.shortest, span, pace, refinement);
+    // A strong cross term is explicit in the scheme, and so asks for shorter steps.
+    const density = refinement * (1 + problem.correlation ** 2 * Math.min((xi * xi * real.weight) / (4 * typical), 1));
+    this.lives = new TimeAxis(problem.shortest, life, pace, density);
+    this.times = new TimeAxis(problem.shortest, span, pace, density);
   }
 
   columnOf(y: number): number {

@@ -27,7 +27,9 @@ function writePriceRow(grid: ScaledGrid, row: number, rootDrift: number, source:
   const { meanReversion: theta, longRunVariance: alpha, volOfVariance: xi, correlation: rho } = grid.problem;
   const { scale, y, density } = grid;
   const nu = grid.variance[row];
-  const mu = theta * (alpha - nu) - grid.problem.variancePremium * nu - rootDrift * Math.sqrt(nu);
+  // The first row stands for ν = 0.
+  const premium = grid.problem.variancePremium * nu + (row === 0 ? 0 : rootDrift * Math.sqrt(nu));
+  const mu = theta * (alpha - nu) - premium;
   const w = scale.at(nu);
   const p = scale.weight / (2 * w);
   const q = scale.rateAt(nu) / (2 * w);

@@ -1,6 +1,7 @@
 import type { PricingModel, VarianceProcess } from '../../model/model.js';
 import type { Solve } from '../../model/plan.js';
 import type { StateRange } from '../../model/state.js';
+import { varianceWeight } from '../affine-variance.js';
 import { shapeOf, TIER } from './grid-shape.js';
 
 /** The input of both option solvers. It holds no strike, option type, mid or risk aversion, so these share a table. */
@@ -22,14 +23,18 @@ export interface OptionProblem extends VarianceProcess {
 /** A span is cut down only while it is longer than this many of the model's own time scales. */
 const MODERATE_SPAN = 4;
 const SHORTEST_SHARE = 1e-6;
+/** No tier lies far below this share of ξ²τ: a variance so small is either absorbed or forgotten at once. */
+const LEAST_VARIANCE_SHARE = 1e-5;
 
 /** α for all ordinary states, and otherwise α times a power of `TIER`. */
 function varianceTier(model: VarianceProcess, maxVariance: number, remaining: number): number {
-  const anchor = model.longRunVariance || 1;
-  const level = Math.max(maxVariance, -0.5 * model.longRunVariance * Math.expm1(-model.meanReversion * remaining));
-  const ordinary = model.longRunVariance > 0 && level <= anchor * TIER && level * TIER * TIER >= anchor;
-  if (ordinary || level === 0) return anchor;
-  return anchor * TIER ** Math.max(Math.floor(Math.log(level / anchor) / Math.log(TIER)), -8);
+  const { meanReversion: theta, longRunVariance: alpha, volOfVariance: xi } = model;
+  const weight = varianceWeight(theta, remaining);
+  const level = Math.max(maxVariance, 0.5 * theta * alpha * weight);
+  if (alpha > 0 && level <= alpha * TIER && (level === 0 || level * TIER * TIER >= alpha)) return alpha;
+  const anchor = alpha || 1;
+  const resolved = Math.max(level, LEAST_VARIANCE_SHARE * xi * xi * weight) || anchor;
+  return anchor * TIER ** Math.floor(Math.log(resolved / anchor) / Math.log(TIER));
 }
 
 /** The problem whose table ends at `end`, the horizon or the maturity, and holds `range`. */
@@ -49,6 +54,9 @@ function problemOf(model: PricingModel, end: number, range: StateRange): OptionP
   // The clock may be far larger than the time left, as with epoch seconds.
   let span = Math.max(end, remaining) || 1;
   while (remaining * TIER <= span && span * rate > MODERATE_SPAN) span /= TIER;
+  // A premium that drives the variance away makes the grid grow fast with the span, so little is spared then.
+  const strain = Math.max(-(meanReversion + variancePremium), volOfVariance > 0 ? volatilityRiskPrice ** 2 : 0);
+  while (remaining * 2 <= span && span * strain > MODERATE_SPAN) span /= 2;
   return {
     meanReversion,
     longRunVariance,

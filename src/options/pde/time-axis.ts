@@ -1,4 +1,4 @@
-/** The step in r. Near the end of the table it makes each time e^0.4 times the last. */
+/** The step in r at density 1. Near the end of the table it makes each time e^0.4 times the last. */
 const STEP = 0.2;
 
 /**
@@ -14,11 +14,11 @@ export class TimeAxis {
     shortest: number,
     private readonly span: number,
     private readonly pace: number,
-    refinement: number,
+    density: number,
   ) {
     this.start = this.coordinate(shortest);
     const length = this.coordinate(span) - this.start;
-    this.count = Math.ceil(length / STEP) * refinement + 1;
+    this.count = Math.ceil((density * length) / STEP) + 1;
     this.step = length / (this.count - 1);
   }
 
