@@ -57,8 +57,6 @@ export interface CalibrationDiagnostics {
   readonly estimates: Record<EstimateName, Estimate>;
   readonly intensityFit: IntensityFit;
   readonly varianceFit: VarianceFit;
-  readonly tradingSeconds: number;
-  readonly prints: number;
   readonly orders: number;
   /** Orders a second on each side, at any distance. */
   readonly orderRate: number;
@@ -165,8 +163,6 @@ export function calibrate(data: MarketData, options: CalibrationOptions = {}): C
         autocovariance,
         rSquared,
       },
-      tradingSeconds: clock.seconds,
-      prints: trades.time.length,
       orders: orders.count,
       orderRate: orders.count / (2 * clock.seconds),
       orderWindow: orders.window,

@@ -17,6 +17,8 @@ const SHORT_SAMPLE_SECONDS = 1800;
 /** A stretch is idle when it has less than this share of the mean number of orders. */
 const IDLE_ACTIVITY = 0.1;
 const MAX_IDLE_SHARE = 0.2;
+/** Buyers less sellers, as a share of both. */
+const MAX_IMBALANCE = 0.2;
 const MAX_DEVIATION = 0.1;
 const MAX_SHARE_REWOUND = 0.02;
 const MAX_CHANCE_OF_SHARED_TIME = 0.1;
@@ -25,7 +27,7 @@ const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 /** What a user should know before trusting a calibration, in sentences. */
 export function calibrationWarnings(findings: Findings): string[] {
-  return [shortSample, idleStretches, coarseTimes, leadingQuotes, poorFit, quotesInsideTouch].flatMap(
+  return [shortSample, idleStretches, coarseTimes, leadingQuotes, lopsidedFlow, poorFit, quotesInsideTouch].flatMap(
     (check) => check(findings) ?? [],
   );
 }
@@ -61,6 +63,22 @@ function leadingQuotes({ orders }: Findings): string | undefined {
   return (
     `The quotes run ahead of the trades: ${percent(orders.rewound / orders.count)} of orders came after the book had ` +
     'moved past their price, and were measured from the last book that still offered it.'
+  );
+}
+
+function lopsidedFlow({ orders, typicalHalfSpread }: Findings): string | undefined {
+  let deep = 0;
+  let net = 0;
+  for (let order = 0; order < orders.count; order++) {
+    if (orders.distance[order] <= typicalHalfSpread * (1 + 1e-6)) continue;
+    deep++;
+    net += orders.side[order];
+  }
+  // The second bound is four standard errors of a fair coin.
+  if (Math.abs(net) <= Math.max(MAX_IMBALANCE * deep, 4 * Math.sqrt(deep))) return undefined;
+  return (
+    `${percent((1 + Math.abs(net) / deep) / 2)} of the orders that pass the usual touch are ` +
+    `${net > 0 ? 'buyers' : 'sellers'}. The model takes both sides to be alike, so expect the position to lean.`
   );
 }
 

@@ -158,10 +158,11 @@ describe('what the data do not show', () => {
     }
   });
 
-  test('times in whole seconds, idle hours and missing sizes each get a warning', () => {
+  test('times in whole seconds, idle hours, one-sided flow and missing sizes each get a warning', () => {
     const warningsOf = (changed) => calibrate(marketOf(changed)).diagnostics.warnings.join();
     expect(warningsOf(rows.map((row) => ({ ...row, time: Math.floor(row.time) })))).toMatch(/only as fine as 1 s/);
     expect(warningsOf(rows.filter((row) => !('price' in row) || row.time > 4000))).toMatch(/Hardly anything trades/);
+    expect(warningsOf(rows.filter((row) => row.side !== 1 || row.time % 2 < 1))).toMatch(/6\d% .* are sellers/);
     expect(warningsOf(changeTrades(() => ({ size: Number.NaN })))).toMatch(/no sizes/);
   });
 });
