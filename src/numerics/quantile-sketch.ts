@@ -1,5 +1,6 @@
 /** The most bins that a sketch holds. */
 const CAPACITY = 512;
+const COUNTING_BINS = 8 * CAPACITY;
 /** A bin is its lowest value, its highest value and its count. */
 const FIELDS = 3;
 /** The narrowest bins, relative to the largest value. Bin numbers then stay exact integers. */
@@ -18,8 +19,40 @@ export interface QuantileSketch {
 
 export const EMPTY_SKETCH: QuantileSketch = { width: 2 ** -1000, bins: new Float64Array(0) };
 
-/** The sketch of some finite values, which it sorts in place. */
+/** The sketch of some finite values, which it may reorder. */
 export function sketchOf(values: Float64Array): QuantileSketch {
+  return sketchByCounting(values) ?? sketchBySorting(values);
+}
+
+/** The same sketch without a sort, for values that fill more than `CAPACITY` of a fine grid over their range. */
+function sketchByCounting(values: Float64Array): QuantileSketch | undefined {
+  if (values.length <= CAPACITY) return undefined;
+  let min = values[0];
+  let max = min;
+  for (let i = 1; i < values.length; i++) {
+    if (values[i] < min) min = values[i];
+    if (values[i] > max) max = values[i];
+  }
+  const width = powerOfTwoAbove((max - min) / COUNTING_BINS);
+  if (!(width > Math.max(EMPTY_SKETCH.width, FINEST * Math.max(-min, max)))) return undefined;
+  const first = Math.floor(min / width);
+  const bins = new Float64Array(FIELDS * (Math.floor(max / width) - first + 1));
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    const at = FIELDS * (Math.floor(value / width) - first);
+    const empty = bins[at + 2]++ === 0;
+    if (empty || value < bins[at]) bins[at] = value;
+    if (empty || value > bins[at + 1]) bins[at + 1] = value;
+  }
+  let length = 0;
+  for (let at = 0; at < bins.length; at += FIELDS) {
+    if (bins[at + 2] === 0) continue;
+    for (let field = 0; field < FIELDS; field++) bins[length++] = bins[at + field];
+  }
+  return length > FIELDS * CAPACITY ? compact(bins.subarray(0, length), 2 * width) : undefined;
+}
+
+function sketchBySorting(values: Float64Array): QuantileSketch {
   values.sort();
   const bins = new Float64Array(FIELDS * values.length);
   for (let i = 0; i < values.length; i++) {

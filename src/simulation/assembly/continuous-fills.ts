@@ -67,12 +67,14 @@ function openStep(count: usize): void {
   memory.copy(ACTIVE_FIRST_KEY, FIRST_KEY, 4 * count);
   memory.copy(ACTIVE_SECOND_KEY, SECOND_KEY, 4 * count);
   const start = f64x2.splat(startInventory);
-  for (let i: usize = 0; i < 8 * count; i += 16) {
+  let i: usize = 0;
+  do {
     const q = f64x2.add(v128.load(i, CHANGE), start);
     v128.store(i, q, MEAN_POSITION);
     v128.store(i, f64x2.mul(q, q), MEAN_SQUARE);
     v128.store(i, f64x2.splat(1), REMAINING);
-  }
+    i += 16;
+  } while (i < 8 * count);
 }
 
 /** −ln u / (λ dt) for four places, from their distances in two pairs. */
@@ -87,22 +89,26 @@ function waits(first: v128, second: v128, logUniforms: v128, k: v128, logRate: v
 function drawWaits(active: usize): void {
   const k = f64x2.splat(arrivalDecay);
   const logRate = f64x2.splat(logArrivals);
-  for (let i: usize = 0; i < 4 * active; i += 16) {
+  let i: usize = 0;
+  do {
     const at = QUOTES + 4 * i;
     const bid = inline.always(waits(bidPair(at), bidPair(at + 32), v128.load(i, FIRST_DRAWS), k, logRate));
     const ask = inline.always(waits(askPair(at), askPair(at + 32), v128.load(i, SECOND_DRAWS), k, logRate));
     v128.store(i, f32x4.pmin(bid, ask), WAIT);
     v128.store(i, f32x4.lt(ask, bid), SELLS);
-  }
+    i += 16;
+  } while (i < 4 * active);
 }
 
 /** It does not branch on whether a place fills, which no predictor can guess. */
 function listFilled(active: usize): usize {
   let end: usize = 0;
-  for (let i: usize = 0; i < 4 * active; i += 4) {
+  let i: usize = 0;
+  do {
     store<usize>(end, i, FILLED);
     end += 4 * usize(f64(load<f32>(i, WAIT)) < load<f64>(2 * i, REMAINING));
-  }
+    i += 4;
+  } while (i < 4 * active);
   return end / 4;
 }
 
@@ -114,7 +120,8 @@ function add(address: usize, amount: f64): void {
 function bookFills(filled: usize): void {
   const start = startInventory;
   const withImpact = hasImpact;
-  for (let to: usize = 0; to < 4 * filled; to += 4) {
+  let to: usize = 0;
+  do {
     const from = load<usize>(to, FILLED);
     const lane = load<usize>(from, ACTIVE);
     const sells = load<i32>(from, SELLS);
@@ -136,5 +143,6 @@ function bookFills(filled: usize): void {
     store<f64>(2 * to, remaining, REMAINING);
     store<u32>(to, load<u32>(from, ACTIVE_FIRST_KEY), ACTIVE_FIRST_KEY);
     store<u32>(to, load<u32>(from, ACTIVE_SECOND_KEY), ACTIVE_SECOND_KEY);
-  }
+    to += 4;
+  } while (to < 4 * filled);
 }

@@ -32,9 +32,14 @@ import { BRIDGE_SLOT, drawLaneWords, numerators, PRICE_SLOT, toNormals, VARIANCE
 
 const QUADRATIC_LIMIT: f64 = 1.5;
 
-/** For each lane: std[ν′] / ξ, and (ν′ − E[ν′]) / std[ν′]. */
-const SCALE = memory.data(8 * LANES, 64);
+// For each lane, with ν′ the variance at the step's end.
+/** E[ν′] and std[ν′]. */
+const MEAN = memory.data(8 * LANES, 64);
+const DEVIATION = memory.data(8 * LANES, 64);
+/** First std[ν′] / E[ν′], then (ν′ − E[ν′]) / std[ν′]. */
 const SURPRISE = memory.data(8 * LANES, 64);
+/** The mid's move for each unit of surprise. */
+const LOADING = memory.data(8 * LANES, 64);
 
 /** Moves the market under the step's positions. It leaves the variance's normals for the impact's shock. */
 export function continuousMarket(step: i32, count: usize): void {
@@ -42,6 +47,7 @@ export function continuousMarket(step: i32, count: usize): void {
   drawLaneWords(step, VARIANCE_SLOT, SECOND_WORDS, count);
   toNormals(FIRST_WORDS, FIRST_DRAWS, count);
   toNormals(SECOND_WORDS, SECOND_DRAWS, count);
+  describeVariance(count);
   drawSurprises(count);
   diffuse(count);
 }
@@ -50,13 +56,11 @@ export function continuousMarket(step: i32, count: usize): void {
 export function addBridgeGain(count: usize): void {
   drawLaneWords(0, BRIDGE_SLOT, FIRST_WORDS, count);
   toNormals(FIRST_WORDS, FIRST_DRAWS, count);
-  for (let i: usize = 0; i < 8 * count; i += 16) {
+  let i: usize = 0;
+  do {
     accumulate(GAIN + i, f64x2.mul(f64x2.sqrt(v128.load(i, BRIDGE_VARIANCE)), loadWidened(FIRST_DRAWS + (i >> 1))));
-  }
-}
-
-function inVariance(constant: f64, slope: f64, nu: v128): v128 {
-  return affine(f64x2.splat(constant), f64x2.splat(slope), nu);
+    i += 16;
+  } while (i < 8 * count);
 }
 
 function atLeastZero(x: v128): v128 {
@@ -77,14 +81,36 @@ function exponentialSurprise(variation: v128, psi: v128, words: usize): v128 {
   return f64x2.div(f64x2.sub(v128.and(level, f64x2.gt(odds, one)), one), variation);
 }
 
+function describeVariance(count: usize): void {
+  const xi = f64x2.splat(volOfVariance);
+  const meanAtZero = f64x2.splat(meanConstant);
+  const meanPerVariance = f64x2.splat(meanSlope);
+  const dispersionAtZero = f64x2.splat(dispersionConstant);
+  const dispersionPerVariance = f64x2.splat(dispersionSlope);
+  const covarianceAtZero = f64x2.splat(correlation * covarianceConstant);
+  const covariancePerVariance = f64x2.splat(correlation * covarianceSlope);
+  let i: usize = 0;
+  do {
+    const nu = v128.load(i, VARIANCE);
+    const mean = affine(meanAtZero, meanPerVariance, nu);
+    const scale = f64x2.sqrt(affine(dispersionAtZero, dispersionPerVariance, nu));
+    const deviation = f64x2.mul(xi, scale);
+    v128.store(i, mean, MEAN);
+    v128.store(i, deviation, DEVIATION);
+    v128.store(i, ratio(deviation, mean), SURPRISE);
+    v128.store(i, ratio(affine(covarianceAtZero, covariancePerVariance, nu), scale), LOADING);
+    i += 16;
+  } while (i < 8 * count);
+}
+
+/** `standardSurprise` in market-step.ts. */
 function drawSurprises(count: usize): void {
   const one = f64x2.splat(1);
   const half = f64x2.splat(0.5);
-  for (let i: usize = 0; i < 8 * count; i += 16) {
-    const nu = v128.load(i, VARIANCE);
+  let i: usize = 0;
+  do {
     const z = loadWidened(SECOND_DRAWS + (i >> 1));
-    const scale = f64x2.sqrt(inVariance(dispersionConstant, dispersionSlope, nu));
-    const variation = ratio(f64x2.mul(f64x2.splat(volOfVariance), scale), inVariance(meanConstant, meanSlope, nu));
+    const variation = v128.load(i, SURPRISE);
     const psi = f64x2.mul(variation, variation);
     const c = f64x2.sqrt(f64x2.sub(one, f64x2.mul(half, psi)));
     const g = f64x2.div(half, f64x2.add(one, c));
@@ -92,26 +118,25 @@ function drawSurprises(count: usize): void {
     let surprise = affine(curvature, f64x2.sqrt(f64x2.mul(c, g)), f64x2.add(z, z));
     const nearZero = f64x2.gt(psi, f64x2.splat(QUADRATIC_LIMIT));
     if (v128.any_true(nearZero)) {
-      surprise = v128.bitselect(
-        inline.always(exponentialSurprise(variation, psi, SECOND_WORDS + (i >> 1))),
-        surprise,
-        nearZero,
-      );
+      const exponential = inline.always(exponentialSurprise(variation, psi, SECOND_WORDS + (i >> 1)));
+      surprise = v128.bitselect(exponential, surprise, nearZero);
     }
-    v128.store(i, scale, SCALE);
     v128.store(i, surprise, SURPRISE);
-  }
+    i += 16;
+  } while (i < 8 * count);
 }
 
 function diffuse(count: usize): void {
-  for (let i: usize = 0; i < 8 * count; i += 16) {
-    const nu = v128.load(i, VARIANCE);
-    const scale = v128.load(i, SCALE);
+  const integralAtZero = f64x2.splat(integralConstant);
+  const integralPerVariance = f64x2.splat(integralSlope);
+  const integralPerChange = f64x2.splat(endWeight);
+  let i: usize = 0;
+  do {
     const surprise = v128.load(i, SURPRISE);
-    const change = f64x2.mul(f64x2.mul(f64x2.splat(volOfVariance), scale), surprise);
-    const expected = inVariance(integralConstant, integralSlope, nu);
-    const integral = atLeastZero(affine(expected, f64x2.splat(endWeight), change));
-    const loading = ratio(inVariance(correlation * covarianceConstant, correlation * covarianceSlope, nu), scale);
+    const loading = v128.load(i, LOADING);
+    const change = f64x2.mul(v128.load(i, DEVIATION), surprise);
+    const expected = affine(integralAtZero, integralPerVariance, v128.load(i, VARIANCE));
+    const integral = atLeastZero(affine(expected, integralPerChange, change));
     const unexplained = atLeastZero(ratio(f64x2.sub(expected, f64x2.mul(loading, loading)), expected));
     const remainder = f64x2.mul(f64x2.sqrt(f64x2.mul(integral, unexplained)), loadWidened(FIRST_DRAWS + (i >> 1)));
     const position = v128.load(i, MEAN_POSITION);
@@ -120,6 +145,7 @@ function diffuse(count: usize): void {
     accumulate(GAIN + i, f64x2.mul(position, affine(remainder, loading, surprise)));
     accumulate(QUADRATIC_VARIATION + i, f64x2.mul(f64x2.add(square, scatter), integral));
     accumulate(BRIDGE_VARIANCE + i, f64x2.mul(scatter, integral));
-    v128.store(i, atLeastZero(f64x2.add(inVariance(meanConstant, meanSlope, nu), change)), VARIANCE);
-  }
+    v128.store(i, atLeastZero(f64x2.add(v128.load(i, MEAN), change)), VARIANCE);
+    i += 16;
+  } while (i < 8 * count);
 }

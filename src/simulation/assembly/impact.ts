@@ -38,9 +38,11 @@ export function moveImpact(step: i32, count: usize): void {
 function followVariance(count: usize): void {
   const product = f64x2.splat(impactProduct);
   const floor = f64x2.splat(varianceFloor);
-  for (let i: usize = 0; i < 8 * count; i += 16) {
+  let i: usize = 0;
+  do {
     v128.store(i, f64x2.div(product, f64x2.pmax(v128.load(i, VARIANCE), floor)), IMPACT);
-  }
+    i += 16;
+  } while (i < 8 * count);
 }
 
 function shock(lane: usize, varianceShock: v128, ownShock: v128): void {
@@ -51,16 +53,20 @@ function shock(lane: usize, varianceShock: v128, ownShock: v128): void {
 
 function shockNormally(count: usize): void {
   toNormals(IMPACT_WORDS, FIRST_DRAWS, count);
-  for (let i: usize = 0; i < 8 * count; i += 16) {
+  let i: usize = 0;
+  do {
     inline.always(shock(i, loadWidened(SECOND_DRAWS + (i >> 1)), loadWidened(FIRST_DRAWS + (i >> 1))));
-  }
+    i += 16;
+  } while (i < 8 * count);
 }
 
 function shockBinomially(count: usize): void {
   const shared = f64x2.splat(correlation);
   const own = f64x2.splat(Math.sqrt(1 - correlation * correlation));
-  for (let i: usize = 0; i < 4 * count; i += 8) {
+  let i: usize = 0;
+  do {
     const varianceShock = f64x2.add(v128.xor(shared, signs(FIRST_WORDS + i)), v128.xor(own, signs(SECOND_WORDS + i)));
     inline.always(shock(2 * i, varianceShock, v128.xor(f64x2.splat(1), signs(IMPACT_WORDS + i))));
-  }
+    i += 8;
+  } while (i < 4 * count);
 }

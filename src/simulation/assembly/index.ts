@@ -1,5 +1,8 @@
 // The simulation kernel, in AssemblyScript. It is PlainSimulator for a block of paths at once, with quotes read from a
 // table. The host (../kernel) sets the parameters, the table and the lanes' starting state.
+//
+// Passes are do-while loops over at least one lane. V8 moves constants and other invariants out of a loop only when its
+// body is sure to run, and it never moves the read of a global, so passes copy those to locals first.
 import { continuousFills } from './continuous-fills';
 import { addBridgeGain, continuousMarket } from './continuous-market';
 import { moveImpact } from './impact';
@@ -7,7 +10,7 @@ import { activateAll } from './lanes';
 import { locate } from './locate';
 import { paperStep } from './paper-scheme';
 import { continuous } from './parameters';
-import { forgetLoadedRows, quote } from './quote';
+import { forgetExtremes, quote } from './quote';
 import { clearTotals, tallyQuotes } from './totals';
 
 export {
@@ -35,7 +38,7 @@ export function freeMemory(): usize {
 
 export function startBlock(count: usize): void {
   activateAll(count);
-  forgetLoadedRows();
+  forgetExtremes();
   clearTotals();
 }
 

@@ -7,10 +7,10 @@ export const LANES: i32 = 256;
 // 32-bit arrays.
 export const FIRST_KEY = memory.data(4 * LANES, 64);
 export const SECOND_KEY = memory.data(4 * LANES, 64);
-/** Not 0 once the path has left the table's range. */
-export const LEFT_RANGE = memory.data(4 * LANES, 64);
 
 // 64-bit float arrays.
+/** Not 0 once the path has left the table's range. */
+export const LEFT_RANGE = memory.data(8 * LANES, 64);
 export const VARIANCE = memory.data(8 * LANES, 64);
 /** η, for every kind of impact. */
 export const IMPACT = memory.data(8 * LANES, 64);
@@ -44,10 +44,12 @@ export function padded(count: usize): usize {
 
 export function activateAll(count: usize): void {
   let offsets = i32x4(0, 8, 16, 24);
-  for (let i: usize = 0; i < 4 * count; i += 16) {
+  let i: usize = 0;
+  do {
     v128.store(i, offsets, ACTIVE);
     offsets = i32x4.add(offsets, i32x4.splat(32));
-  }
+    i += 16;
+  } while (i < 4 * count);
 }
 
 /** Adds a pair of 64-bit floats to memory. */

@@ -29,8 +29,8 @@ export let timeWeight: f64 = 0;
 export function locate(step: i32, count: usize): void {
   locateTime(step);
   if (affineInVariance) return;
-  locateOnAxis(varianceAxis, VARIANCE, true, VARIANCE_WEIGHT, 16, count);
-  if (stochasticImpact) locateOnAxis(impactAxis, IMPACT, false, IMPACT_WEIGHT, impactStride, count);
+  inline.always(locateOnAxis(varianceAxis, true, count));
+  if (stochasticImpact) inline.always(locateOnAxis(impactAxis, false, count));
 }
 
 function locateTime(step: i32): void {
@@ -47,27 +47,31 @@ function locateTime(step: i32): void {
 }
 
 /** The variance axis starts each lane's corner, and the impact axis adds to it. */
-function locateOnAxis(axis: usize, values: usize, isVariance: bool, weights: usize, stride: usize, count: usize): void {
+function locateOnAxis(axis: usize, isVariance: bool, count: usize): void {
+  const lowest = v128.load64_splat(axis);
+  const highest = v128.load64_splat(axis, 8);
   const origin = v128.load64_splat(axis, 16);
   const scale = v128.load64_splat(axis, 24);
-  for (let i: usize = 0; i < 8 * count; i += 16) {
-    const coordinate = isVariance ? f64x2.sqrt(v128.load(i, VARIANCE)) : v128.load(i, LOG_IMPACT);
-    const cell = f64x2.pmax(f64x2.splat(0), f64x2.mul(f64x2.sub(coordinate, origin), scale));
+  const weights = isVariance ? VARIANCE_WEIGHT : IMPACT_WEIGHT;
+  const stride: usize = isVariance ? 16 : impactStride;
+  let i: usize = 0;
+  do {
+    const value = v128.load(i + (isVariance ? VARIANCE : IMPACT));
+    const clamped = f64x2.pmin(highest, f64x2.pmax(lowest, value));
+    const coordinate = isVariance ? f64x2.sqrt(clamped) : f64x2.pmax(origin, v128.load(i, LOG_IMPACT));
+    const cell = f64x2.pmin(f64x2.splat(f64(AXIS_CELLS - 1)), f64x2.mul(f64x2.sub(coordinate, origin), scale));
+    v128.store(i, v128.or(v128.load(i, LEFT_RANGE), f64x2.ne(value, clamped)), LEFT_RANGE);
+    v128.store(weights + i, clamped);
     // Adding 2^52 leaves a whole number in the low bits.
-    const whole = f64x2.floor(f64x2.pmin(f64x2.splat(f64(AXIS_CELLS - 1)), cell));
-    v128.store(i, f64x2.add(whole, f64x2.splat(4503599627370496)), CELL);
-  }
-  const lowest = load<f64>(axis);
-  const highest = load<f64>(axis, 8);
-  for (let i: usize = 0; i < 8 * count; i += 8) {
-    let value = load<f64>(values + i);
-    if (value < lowest || value > highest) {
-      value = value < lowest ? lowest : highest;
-      store<i32>(i >> 1, 1, LEFT_RANGE);
-    }
+    v128.store(i, f64x2.add(f64x2.floor(cell), f64x2.splat(4503599627370496)), CELL);
+    i += 16;
+  } while (i < 8 * count);
+  i = 0;
+  do {
     const node = usize(load<u16>(axis + 2 * load<usize>(i, CELL), AXIS_HEADER));
     const entry = axis + 16 * node;
-    store<f64>(weights + i, (value - load<f64>(entry, AXIS_NODES)) * load<f64>(entry, AXIS_NODES + 8));
+    store<f64>(weights + i, (load<f64>(weights + i) - load<f64>(entry, AXIS_NODES)) * load<f64>(entry, AXIS_NODES + 8));
     store<usize>(i, node * stride + (isVariance ? 0 : load<usize>(i, CORNER)), CORNER);
-  }
+    i += 8;
+  } while (i < 8 * count);
 }

@@ -47,7 +47,8 @@ function fill(count: usize): void {
   const threshold = f64x2.splat(logArrivals);
   const one = f64x2.splat(1);
   const withImpact = hasImpact;
-  for (let i: usize = 0; i < 8 * count; i += 16) {
+  let i: usize = 0;
+  do {
     const bid = bidPair(QUOTES + 2 * i);
     const ask = askPair(QUOTES + 2 * i);
     const bought = f64x2.lt(affine(loadWidened(FIRST_DRAWS + (i >> 1)), k, bid), threshold);
@@ -62,7 +63,8 @@ function fill(count: usize): void {
       accumulate(IMPACT_GAIN + i, f64x2.neg(loss));
       accumulate(QUADRATIC_VARIATION + i, f64x2.mul(loss, loss));
     }
-  }
+    i += 16;
+  } while (i < 8 * count);
 }
 
 function diffuse(count: usize): void {
@@ -72,7 +74,8 @@ function diffuse(count: usize): void {
   const pull = f64x2.splat(reversion);
   const shared = f64x2.splat(volOfVariance * correlation);
   const own = f64x2.splat(volOfVariance * Math.sqrt(1 - correlation * correlation));
-  for (let i: usize = 0; i < 8 * count; i += 16) {
+  let i: usize = 0;
+  do {
     const priceSign = signs(FIRST_WORDS + (i >> 1));
     const shock = f64x2.add(v128.xor(shared, priceSign), v128.xor(own, signs(SECOND_WORDS + (i >> 1))));
     const nu = v128.load(i, VARIANCE);
@@ -82,5 +85,6 @@ function diffuse(count: usize): void {
     accumulate(QUADRATIC_VARIATION + i, f64x2.mul(exposure, exposure));
     const next = affine(affine(nu, pull, f64x2.sub(alpha, nu)), shock, root);
     v128.store(i, f64x2.pmax(next, f64x2.splat(0)), VARIANCE);
-  }
+    i += 16;
+  } while (i < 8 * count);
 }

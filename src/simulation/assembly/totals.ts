@@ -25,7 +25,8 @@ export function tallyQuotes(count: usize): void {
   let spreads = f64x2.splat(0);
   let twoSided = i64x2.splat(0);
   let capped = i64x2.splat(0);
-  for (let at = QUOTES; at < QUOTES + 16 * count; at += 32) {
+  let at = QUOTES;
+  do {
     const bid = bidPair(at);
     const ask = askPair(at);
     const spread = f64x2.add(bid, ask);
@@ -33,7 +34,8 @@ export function tallyQuotes(count: usize): void {
     spreads = f64x2.add(spreads, v128.and(spread, open));
     twoSided = i64x2.sub(twoSided, open);
     capped = i64x2.sub(capped, i64x2.add(f64x2.lt(bid, cappedBelow), f64x2.lt(ask, cappedBelow)));
-  }
+    at += 32;
+  } while (at < QUOTES + 16 * count);
   spreadSum += pairSum(spreads);
   spreadCount += countOf(twoSided);
   cappedQuotes += countOf(capped);
@@ -43,12 +45,14 @@ export function tallyQuotes(count: usize): void {
 export function sumChanges(count: usize): void {
   let sum = f64x2.splat(0);
   let squares = sum;
-  for (let i: usize = 0; i < 8 * count; i += 32) {
+  let i: usize = 0;
+  do {
     const first = v128.load(i, CHANGE);
     const second = v128.load(i + 16, CHANGE);
     sum = f64x2.add(sum, f64x2.add(first, second));
     squares = f64x2.add(squares, f64x2.add(f64x2.mul(first, first), f64x2.mul(second, second)));
-  }
+    i += 32;
+  } while (i < 8 * count);
   changeSum = pairSum(sum);
   changeSquares = pairSum(squares);
 }

@@ -23,8 +23,8 @@ const SUMMED_LANES = [
   'QUADRATIC_VARIATION',
   'BRIDGE_VARIANCE',
 ] as const;
-const FLOAT_LANES = [...SUMMED_LANES, 'VARIANCE', 'IMPACT', 'LOG_IMPACT'] as const;
-const WORD_LANES = ['FIRST_KEY', 'SECOND_KEY', 'LEFT_RANGE'] as const;
+const FLOAT_LANES = [...SUMMED_LANES, 'VARIANCE', 'IMPACT', 'LOG_IMPACT', 'LEFT_RANGE'] as const;
+const WORD_LANES = ['FIRST_KEY', 'SECOND_KEY'] as const;
 
 /** Views of the arrays in assembly/lanes.ts. */
 type Lanes = Record<(typeof FLOAT_LANES)[number], Float64Array> & Record<(typeof WORD_LANES)[number], Int32Array>;
@@ -122,7 +122,7 @@ class KernelSimulator implements PathSimulator {
     for (let lane = 0; lane < count; lane++) {
       stock.finalInventory[lane] = this.setup.start.inventory + lanes.CHANGE[lane];
       stock.askFills[lane] = lanes.BID_FILLS[lane] - lanes.CHANGE[lane];
-      block.pathsOutOfRange += lanes.LEFT_RANGE[lane];
+      block.pathsOutOfRange += Number(lanes.LEFT_RANGE[lane] !== 0);
     }
     stock.spreadSum = kernel.global('spreadSum').value;
     stock.spreadCount = kernel.global('spreadCount').value;
