@@ -22,7 +22,7 @@ export interface OptionProblem extends VarianceProcess {
 
 /** A span is cut down only while it is longer than this many of the model's own time scales. */
 const MODERATE_SPAN = 4;
-const SHORTEST_SHARE = 1e-6;
+const SHORTEST_SHARE = 1e-7;
 /** No tier lies far below this share of ξ²τ: a variance so small is either absorbed or forgotten at once. */
 const LEAST_VARIANCE_SHARE = 1e-5;
 
