@@ -1,0 +1,92 @@
+import type {
+  FrontierPoint,
+  Histogram,
+  InventoryCurve,
+  SamplePoint,
+} from '../contract/generated/volquote/v1/simulation_result.js';
+import { type Axis, type Chart, pointsOf, type Series } from './chart-spec.js';
+import { riskAversionName } from './experiment-summary.js';
+
+const TIME: Axis = { label: 'Time' };
+/** Error bars and their captions use this many standard errors. */
+export const ERROR_BAR_WIDTH = 2;
+
+export interface Labelled<Value> {
+  readonly label: string;
+  readonly value: Value | undefined;
+}
+
+/** Densities, since each histogram has its own bins. */
+export function profitChart(title: string, histograms: readonly Labelled<Histogram>[]): Chart {
+  const series = histograms.flatMap(({ label, value }, color): Series[] => {
+    if (value === undefined) return [];
+    const { start, binWidth, counts, below, above } = value;
+    const paths = counts.reduce((sum, count) => sum + count, below + above);
+    const fullest = counts.indexOf(paths);
+    // A profit that never varies has no density, and its spike would flatten the others.
+    if (fullest >= 0) return [{ kind: 'rule', label, color, x: start + fullest * binWidth }];
+    const bins = counts.map((count, index) => ({
+      from: start + index * binWidth,
+      to: start + (index + 1) * binWidth,
+      height: count / paths / binWidth,
+    }));
+    const used = bins.slice(counts.findIndex(Boolean), counts.findLastIndex(Boolean) + 1);
+    return [{ kind: 'histogram', label, color, bins: used }];
+  });
+  return { title, x: { label: 'Profit (money)' }, y: { label: 'Density (share of paths per unit of money)' }, series };
+}
+
+/** Mean positions over time; `withBands` adds one standard deviation on each side. */
+export function inventoryChart(
+  title: string,
+  unit: string,
+  curves: readonly Labelled<InventoryCurve>[],
+  withBands: boolean,
+): Chart {
+  const known = curves.flatMap(({ label, value }) => (value === undefined ? [] : [{ label, ...value }]));
+  const bands = known.map(({ label, times, mean, std }): Series => {
+    const points = times.map((x, index) => ({ x, low: mean[index] - std[index], high: mean[index] + std[index] }));
+    return { kind: 'band', label, points };
+  });
+  const lines = known.map(({ label, times, mean }): Series => ({ kind: 'line', label, points: pointsOf(times, mean) }));
+  const y = { label: `Mean position (${unit})`, zero: true };
+  return { title, x: TIME, y, series: [...(withBands ? bands : []), ...lines] };
+}
+
+/** One field of a sample path over time. */
+export function pathLine(points: readonly SamplePoint[], field: keyof SamplePoint, label?: string): Series {
+  const step = ['inventory', 'optionInventory', 'revenue'].includes(field);
+  return { kind: 'line', label, step, points: points.map((point) => ({ x: point.time, y: point[field] })) };
+}
+
+export function pathChart(title: string, label: string, series: readonly Series[]): Chart {
+  return { title, x: TIME, y: { label }, series };
+}
+
+export function quotesChart(title: string, points: readonly SamplePoint[], leg: 'stock' | 'option'): Chart {
+  const [ask, mid, bid] =
+    leg === 'stock' ? (['ask', 'mid', 'bid'] as const) : (['optionAsk', 'optionMid', 'optionBid'] as const);
+  const lines = [pathLine(points, ask, 'ask'), pathLine(points, mid, 'mid'), pathLine(points, bid, 'bid')];
+  return pathChart(title, 'Price', lines);
+}
+
+export function frontierChart(title: string, points: readonly FrontierPoint[]): Chart {
+  const dots = points
+    .toSorted((a, b) => a.riskAversion - b.riskAversion)
+    .map((point) => ({
+      x: point.inventoryVariance?.value ?? 0,
+      y: point.revenue?.mean,
+      xError: ERROR_BAR_WIDTH * (point.inventoryVariance?.standardError ?? 0),
+      yError: ERROR_BAR_WIDTH * (point.revenue?.standardError ?? 0),
+      text: riskAversionName(point),
+    }));
+  return {
+    title,
+    x: { label: 'Variance of the inventory value (money²)', zero: true },
+    y: { label: 'Expected revenue (money)' },
+    series: [
+      { kind: 'line', points: dots },
+      { kind: 'dots', points: dots },
+    ],
+  };
+}
