@@ -56,9 +56,9 @@ export async function runSimulation(spec: SimulationSpec, execute: Execute): Pro
   const settings = strategies.map((strategy) => (strategy === 'symmetric' ? symmetric : { strategy }));
   const outputs = await execute(shardTasks(spec, settings, spec.samplePaths), share);
   const results: StrategyResult[] = [];
-  for (const [i, strategy] of strategies.entries()) {
+  for (const [i, setting] of settings.entries()) {
     const samplePaths = outputs.flatMap((output) => output.samplePaths[i]);
-    results.push(strategyResult(spec, strategy, await mergedTally(outputs, i), samplePaths, i === 0));
+    results.push(strategyResult(spec, setting, await mergedTally(outputs, i), samplePaths, i === 0));
   }
   return { strategies: results };
 }

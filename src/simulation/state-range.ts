@@ -7,12 +7,12 @@ const TAIL_EXPONENT = 13;
 /** Keeps a path that runs along the edge of its range from leaving by rounding alone. */
 const PADDING = 1e-6;
 
-/** The variances and impacts that a path from `start` all but certainly stays between until the horizon. */
-export function likelyRange(model: Model, start: Readonly<MarketState>): StateRange {
+/** The variances and impacts that a path from `start` leaves before the horizon with a chance of about e^−exponent. */
+export function likelyRange(model: Model, start: Readonly<MarketState>, exponent = TAIL_EXPONENT): StateRange {
   const { meanReversion: theta, longRunVariance: alpha, volOfVariance: xi, impact } = model;
   const tau = model.horizon - start.time;
   // √ν has the constant volatility ξ/2. Each mean-reversion time is another chance of an excursion.
-  const deviations = Math.sqrt(2 * (TAIL_EXPONENT + 2 * Math.log1p(theta * tau)));
+  const deviations = Math.sqrt(2 * (exponent + 2 * Math.log1p(theta * tau)));
   const reach = deviations * (xi / 2) * Math.sqrt(growthIntegral(-theta, tau));
   const drifted = start.variance + (alpha - start.variance) * Math.min(1, theta * tau);
   const low = Math.sqrt(Math.min(start.variance, drifted));
@@ -20,7 +20,7 @@ export function likelyRange(model: Model, start: Readonly<MarketState>): StateRa
 
   const moving = impact.kind === 'stochastic';
   const drift = moving ? impact.drift * tau : 0;
-  const logReach = moving ? Math.abs(impact.volatility) * Math.sqrt(2 * TAIL_EXPONENT * tau) + PADDING : 0;
+  const logReach = moving ? Math.abs(impact.volatility) * Math.sqrt(2 * exponent * tau) + PADDING : 0;
   return {
     // √ν also drifts down, by ξ² / (8√ν), which takes over near 0.
     minVariance: low > 2 * reach ? (low - 1.2 * reach) ** 2 * (1 - PADDING) : 0,

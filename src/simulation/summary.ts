@@ -9,9 +9,9 @@ import type {
   SamplePath,
   StrategyResult,
 } from './result.js';
-import type { ExperimentSpec, Strategy } from './spec.js';
+import type { ExperimentSpec } from './spec.js';
 import { type LegTally, overflowError, type Tally } from './tally.js';
-import { quotedLegs } from './task.js';
+import { quotedLegs, type StrategySetting } from './task.js';
 import { TimeGrid } from './time-grid.js';
 
 const QUANTILES = [0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99];
@@ -27,10 +27,10 @@ function distribution(moments: Moments, unit = 1): Distribution {
   return { mean: unit * moments.mean + 0, std, standardError: std / Math.sqrt(moments.count) };
 }
 
-/** The mean spread of the steps with both sides quoted, if there were any. */
-export function averageSpread({ spreadSum, spreadCount }: LegTally): number | undefined {
+/** The mean spread of the steps with both sides quoted, if there were any. A `constant` one needs no rounded sum. */
+export function averageSpread({ spreadSum, spreadCount }: LegTally, constant?: number): number | undefined {
   if (!Number.isFinite(spreadSum)) throw overflowError('spread');
-  return spreadCount > 0 ? spreadSum / spreadCount : undefined;
+  return spreadCount > 0 ? (constant ?? spreadSum / spreadCount) : undefined;
 }
 
 function inventoryCurve({ model, state, steps, paths }: ExperimentSpec, leg: LegTally, start: number): InventoryCurve {
@@ -50,10 +50,10 @@ function profitHistogram(profits: QuantileSketch, paths: number): Histogram {
   return sketchHistogram(profits, sketchQuantile(profits, tail), sketchQuantile(profits, 1 - tail), bins);
 }
 
-function optionLeg(spec: ExperimentSpec, option: LegTally, stock: LegTally): OptionLegResult {
+function optionLeg(spec: ExperimentSpec, setting: StrategySetting, option: LegTally, stock: LegTally): OptionLegResult {
   const z = spec.model.orderSize;
   return {
-    averageSpread: averageSpread(option),
+    averageSpread: averageSpread(option, setting.optionSpread),
     finalInventory: distribution(option.moments.finalInventory, z),
     bidFills: distribution(option.moments.bidFills),
     askFills: distribution(option.moments.askFills),
@@ -79,15 +79,15 @@ function commonOutcome(spec: ExperimentSpec, tally: Tally): Omit<FrontierPoint, 
 
 export function strategyResult(
   spec: ExperimentSpec,
-  strategy: Strategy,
+  setting: StrategySetting,
   tally: Tally,
   samplePaths: SamplePath[],
   isFirst: boolean,
 ): StrategyResult {
   const { moments, stock, option, profits } = tally;
   return {
-    strategy,
-    averageSpread: averageSpread(stock),
+    strategy: setting.strategy,
+    averageSpread: averageSpread(stock, setting.spread),
     ...commonOutcome(spec, tally),
     profitBeforeImpact: distribution(moments.profitBeforeImpact),
     inventoryValue: distribution(moments.inventoryValue),
@@ -100,7 +100,7 @@ export function strategyResult(
     differenceFromFirst: isFirst
       ? undefined
       : { profit: distribution(moments.profitDifference), objective: distribution(moments.objectiveDifference) },
-    option: option && optionLeg(spec, option, stock),
+    option: option && optionLeg(spec, setting, option, stock),
   };
 }
 

@@ -5,6 +5,8 @@ export interface Lattice {
   readonly at: (index: number) => number;
   /** Paths take values between the points too, as they do for variance and do not for steps. */
   readonly dense: boolean;
+  /** The values that paths are nearly always between. Elsewhere the tolerance is looser. */
+  readonly usual?: readonly [number, number];
 }
 
 /** The lattice indices of the chosen nodes, ascending from 0 to the last. */
@@ -15,11 +17,17 @@ export interface Axis {
 
 /** The error that is borne inside one cell of a dense lattice, as at a kink, where no node can be added. */
 const CELL_TOLERANCE = 1e-2;
+const UNUSUAL_SLACK = 25;
 const MAX_NODES = 8192;
 
 /** The error in a distance times k, which is the relative error in its fill rate. Far from the mid it is relative. */
 export function quoteError(approximate: number, exact: number): number {
   return Math.abs(approximate - exact) / Math.max(1, Math.abs(exact));
+}
+
+/** Whether an interval of indices overlaps the usual values. */
+export function isUsual({ at, usual }: Lattice, from: number, to: number): boolean {
+  return usual === undefined || (at(to) >= usual[0] && at(from) <= usual[1]);
 }
 
 /** Chooses nodes along one axis by bisection. */
@@ -39,7 +47,7 @@ export class AxisRefiner {
     const ends = lattice.last > 0 ? [lattice.last] : [];
     for (let to = ends.at(-1); to !== undefined; to = ends.at(-1)) {
       const from = nodes[nodes.length - 1];
-      if (to - from > 1 && !this.isStraight(from, to, tolerance)) {
+      if (to - from > 1 && !this.isStraight(from, to, tolerance * (isUsual(lattice, from, to) ? 1 : UNUSUAL_SLACK))) {
         ends.push(Math.floor((from + to) / 2));
         continue;
       }

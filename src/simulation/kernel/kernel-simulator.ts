@@ -8,7 +8,7 @@ import type { SamplePath } from '../result.js';
 import { KernelInstance } from './instance.js';
 import { marketParameters } from './parameters.js';
 import { PolicySampler } from './policy-sampler.js';
-import { designTable, type TableDesign, tableBytes } from './table-design.js';
+import { designTable, likelyBytes, type TableDesign } from './table-design.js';
 import { TableMemory } from './table-memory.js';
 
 /** About how many steps and fills of each path pass between reports of progress. */
@@ -50,7 +50,7 @@ class KernelSimulator implements PathSimulator {
     private readonly design: TableDesign,
     sampler: PolicySampler,
   ) {
-    this.bytes = tableBytes(design);
+    this.bytes = likelyBytes(design);
     this.random = new PathRandom(setup.seed);
     this.kernel = new KernelInstance({
       loadRows: (lowest, highest) => this.table.loadRows(lowest, highest),

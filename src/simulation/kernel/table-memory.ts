@@ -2,10 +2,12 @@ import { overflowError } from '../tally.js';
 import type { Axis } from './axis.js';
 import type { KernelInstance } from './instance.js';
 import type { PolicySampler } from './policy-sampler.js';
-import { AXIS_CELLS, NODE_BYTES, rowNodes, type TableDesign, tableBytes } from './table-design.js';
+import { AXIS_CELLS, NODE_BYTES, reservedBytes, rowNodes, type TableDesign } from './table-design.js';
 
 /** Rows are loaded this far beyond the inventories in use, so that the kernel need not check before every quote. */
 const ROW_MARGIN = 2;
+/** And this many more with them, since a policy gives neighbouring inventories at one node for little extra. */
+const SPARE_ROWS = 4;
 const MAX_SAFE_QUOTES = 2 ** 30;
 /** The least distance between the three inventories that a polynomial is fitted to. */
 const FIT_SPAN = 16;
@@ -48,7 +50,7 @@ export class TableMemory {
     const { form, firstRow, steps, impacts, variances } = design;
     const timeNodes = kernel.allocate(4 * steps.nodes.length);
     new Int32Array(kernel.buffer, timeNodes).set(steps.nodes);
-    const table = kernel.allocate(tableBytes(design));
+    const table = kernel.allocate(reservedBytes(design));
     const rowStride = rowNodes(design) * NODE_BYTES;
     const impactStride = variances.nodes.length * NODE_BYTES;
     kernel.set({
@@ -65,7 +67,7 @@ export class TableMemory {
       timeNodes,
       timeNodeCount: steps.nodes.length,
     });
-    this.values = new Float64Array(kernel.buffer, table, tableBytes(design) / 8);
+    this.values = new Float64Array(kernel.buffer, table, reservedBytes(design) / 8);
     this.rowLength = rowStride / 8;
   }
 
@@ -92,13 +94,15 @@ export class TableMemory {
   /** `loadRows` of assembly/host.ts. A row's content does not depend on when it is loaded. */
   loadRows(lowest: number, highest: number): number {
     const { firstRow, lastRow } = this.design;
-    while (this.lastLoaded < Math.min(lastRow, highest + ROW_MARGIN)) {
-      this.loadRow(this.lastLoaded + 1);
-      this.lastLoaded++;
+    if (this.lastLoaded < Math.min(lastRow, highest + ROW_MARGIN)) {
+      const last = Math.min(lastRow, highest + ROW_MARGIN + SPARE_ROWS);
+      this.fillRows(this.lastLoaded + 1, last);
+      this.lastLoaded = last;
     }
-    while (this.firstLoaded > Math.max(firstRow, lowest - ROW_MARGIN)) {
-      this.loadRow(this.firstLoaded - 1);
-      this.firstLoaded--;
+    if (this.firstLoaded > Math.max(firstRow, lowest - ROW_MARGIN)) {
+      const first = Math.max(firstRow, lowest - ROW_MARGIN - SPARE_ROWS);
+      this.fillRows(first, this.firstLoaded - 1);
+      this.firstLoaded = first;
     }
     return Math.min(
       this.firstLoaded === firstRow ? MAX_SAFE_QUOTES : lowest - this.firstLoaded,
@@ -106,9 +110,12 @@ export class TableMemory {
     );
   }
 
-  private loadRow(change: number): void {
-    const start = (change - this.design.firstRow) * this.rowLength;
-    this.forEachNode((offset) => this.write(start + offset, this.sampler.limited(change)));
+  private fillRows(first: number, last: number): void {
+    this.forEachNode((offset) => {
+      for (let change = first; change <= last; change++) {
+        this.write((change - this.design.firstRow) * this.rowLength + offset, this.sampler.limited(change));
+      }
+    });
   }
 
   private write(offset: number, { bid, ask }: { bid: number; ask: number }): void {
