@@ -1,8 +1,4 @@
-import { addMultiple } from './conjugate-residual.js';
 import { derivativeWeights } from './polynomial-stencil.js';
-
-/** The order of the formula, once enough steps have been taken. */
-export const BDF_ORDER = 4;
 
 /**
  * The past of a vector y under the variable-step backward differentiation formula for y′ = f(y). A step is
@@ -18,9 +14,11 @@ export class BackwardDifferences {
   /** Newest first. */
   private readonly times = [0];
   private readonly past: Float64Array[];
+  private readonly maxOrder: number;
 
-  /** Starts at time 0. */
-  constructor(initial: Float64Array) {
+  /** Starts at time 0 and at order 1, and rises by one order a step to `maxOrder`, which is 4 at most. */
+  constructor(initial: Float64Array, maxOrder: number) {
+    this.maxOrder = maxOrder;
     this.past = [initial];
     this.known = new Float64Array(initial.length);
     this.predicted = new Float64Array(initial.length);
@@ -31,19 +29,24 @@ export class BackwardDifferences {
     return this.past[0];
   }
 
+  /** The order stays one below the predictor's reach, so that their difference measures the error. */
+  get order(): number {
+    return Math.max(1, this.times.length - 1);
+  }
+
   prepare(time: number): void {
-    const { times, past } = this;
+    const { times, past, known, predicted } = this;
     this.time = time;
-    // The order stays one below the predictor's reach, so that their difference measures the error.
-    const used = times.slice(0, Math.max(1, times.length - 1));
-    const [own, ...others] = derivativeWeights([time, ...used], time, 1);
+    const [own, ...others] = derivativeWeights([time, ...times.slice(0, this.order)], time, 1);
     this.implicitStep = 1 / own;
-    combine(
-      past,
-      others.map((weight) => -weight / own),
-      this.known,
-    );
-    combine(past, derivativeWeights(times, time, 0), this.predicted);
+    // Until the past is long enough, the missing vectors count with the weight 0.
+    const [y0, y1 = y0, y2 = y0, y3 = y0, y4 = y0] = past;
+    const [k0, k1 = 0, k2 = 0, k3 = 0] = others.map((weight) => -weight / own);
+    const [p0, p1 = 0, p2 = 0, p3 = 0, p4 = 0] = derivativeWeights(times, time, 0);
+    for (let i = 0; i < known.length; i++) {
+      known[i] = k0 * y0[i] + k1 * y1[i] + k2 * y2[i] + k3 * y3[i];
+      predicted[i] = p0 * y0[i] + p1 * y1[i] + p2 * y2[i] + p3 * y3[i] + p4 * y4[i];
+    }
   }
 
   /** What `trial` adds to the global error: the largest weighted entry. */
@@ -60,12 +63,7 @@ export class BackwardDifferences {
   accept(): void {
     this.times.unshift(this.time);
     this.past.unshift(this.trial);
-    this.times.splice(BDF_ORDER + 1);
-    this.trial = this.past.splice(BDF_ORDER + 1)[0] ?? new Float64Array(this.known.length);
+    this.times.splice(this.maxOrder + 1);
+    this.trial = this.past.splice(this.maxOrder + 1)[0] ?? new Float64Array(this.known.length);
   }
-}
-
-function combine(vectors: readonly Float64Array[], weights: readonly number[], out: Float64Array): void {
-  out.fill(0);
-  for (let i = 0; i < weights.length; i++) addMultiple(out, weights[i], vectors[i]);
 }

@@ -6,6 +6,12 @@ export type SearchDirection = (
   image: Float64Array,
 ) => void;
 
+interface Search {
+  readonly direction: Float64Array;
+  readonly image: Float64Array;
+  squaredNorm: number;
+}
+
 /**
  * The generalised conjugate residual method for a non-symmetric linear system. Unlike GMRES it keeps the residual,
  * so it can stop on the largest weighted entry, and its preconditioner may change between iterations.
@@ -15,7 +21,7 @@ export class ConjugateResidual {
   iterations = 0;
   private readonly weights: Float64Array;
   private readonly search: SearchDirection;
-  private readonly history: { direction: Float64Array; image: Float64Array; squaredNorm: number }[] = [];
+  private readonly history: Search[] = [];
   private readonly restartAfter: number;
 
   /** `weights` says how much each entry of the residual matters. */
@@ -44,14 +50,33 @@ export class ConjugateResidual {
         addMultiple(image, -overlap, earlier.image);
         addMultiple(direction, -overlap, earlier.direction);
       }
-      const squaredNorm = dot(image, image, this.weights);
-      if (!(squaredNorm > 0)) return largestWeighted(residual, this.weights);
-      this.history[slot].squaredNorm = squaredNorm;
-      const length = dot(residual, image, this.weights) / squaredNorm;
-      addMultiple(solution, length, direction);
-      addMultiple(residual, -length, image);
-      largest = largestWeighted(residual, this.weights);
+      largest = this.descend(this.history[slot], residual, solution);
       this.iterations++;
+    }
+    return largest;
+  }
+
+  /** Moves along a direction as far as shrinks the residual most, and returns its largest weighted entry. */
+  private descend(search: Search, residual: Float64Array, solution: Float64Array): number {
+    const { weights } = this;
+    const { direction, image } = search;
+    let squaredNorm = 0;
+    let overlap = 0;
+    for (let i = 0; i < image.length; i++) {
+      const weighted = image[i] * weights[i] * weights[i];
+      squaredNorm += weighted * image[i];
+      overlap += weighted * residual[i];
+    }
+    // An image of 0, from a residual that is 0 already, adds nothing now or later.
+    search.squaredNorm = squaredNorm === 0 ? 1 : squaredNorm;
+    const length = overlap / search.squaredNorm;
+    if (!Number.isFinite(length)) return NaN;
+    let largest = 0;
+    for (let i = 0; i < image.length; i++) {
+      solution[i] += length * direction[i];
+      residual[i] -= length * image[i];
+      const size = Math.abs(residual[i]) * weights[i];
+      if (size > largest) largest = size;
     }
     return largest;
   }

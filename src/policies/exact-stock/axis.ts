@@ -22,26 +22,35 @@ export const FACTOR_STENCIL = 6;
 
 const POINT_AXIS: Axis = { scale: 1, nodes: Float64Array.of(0), served: 0, kink: 0 };
 const FIRST_SPACING = 0.3;
-const FIRST_KINK_SPACING = 0.04;
+const FIRST_KINK_SPACING = 0.015;
 const WIDEST_SPACING = 0.7;
 /** Neighbouring cells differ in width by no more than this share. */
 const GRADING = 0.25;
 /** A kink closer to an end of the axis than this is left unmarked. */
 const KINK_MARGIN = 1e-6;
 
-/** The coarsest grid of a factor. */
-export function firstAxis(factor: Factor | undefined, deviations: number): Axis {
+/** The coarsest grid of a factor, with at least this many cells in the served range. */
+export function firstAxis(factor: Factor | undefined, cells: number, deviations: number): Axis {
   if (factor === undefined) return POINT_AXIS;
   const top = factor.reach(deviations);
   const at = [0, factor.served, top];
   if (factor.kink > 0 && factor.kink < top) at.push(factor.kink);
   at.sort((a, b) => a - b);
-  const served = Math.min(FIRST_SPACING, factor.served / FACTOR_STENCIL);
   const width = at.map((x) => {
     if (x === factor.kink && x > 0) return FIRST_KINK_SPACING;
-    return x <= factor.served ? served : WIDEST_SPACING;
+    return x <= factor.served ? factor.served / firstServedCells(factor, cells) : WIDEST_SPACING;
   });
   return layOut(factor, top, { at, width });
+}
+
+function firstServedCells(factor: Factor, cells: number): number {
+  return Math.max(cells, factor.served / FIRST_SPACING);
+}
+
+/** About how many nodes `firstAxis` has at least, in the served range and in all. */
+export function firstNodeCounts(factor: Factor, cells: number, deviations: number): { served: number; all: number } {
+  const served = firstServedCells(factor, cells) + 1;
+  return { served, all: served + 1 + (factor.reach(deviations) - factor.served) / WIDEST_SPACING };
 }
 
 /** A finer and longer grid, on which cell i of `axis` is `ratios[i]` times narrower. */
@@ -110,9 +119,12 @@ export function servedPart(axis: Axis): Axis {
   return { ...axis, nodes: nodes.slice(0, count), kink: kink <= cell ? kink : 0 };
 }
 
-/** How much an error at each node matters: fully in the served range, and less where paths from it rarely go. */
-export function importanceOn({ nodes, served }: Axis): Float64Array {
-  const padding = nodes[nodes.length - 1] - served;
-  const RAREST = 1e-3;
-  return nodes.map((x) => (x <= served ? 1 : RAREST ** ((x - served) / padding)));
+/** How far each node lies beyond the served range. */
+export function beyondServed({ nodes, served }: Axis): Float64Array {
+  return nodes.map((x) => Math.max(x - served, 0));
+}
+
+/** How many nodes lie in the served range. */
+export function servedCount({ nodes, served }: Axis): number {
+  return cellOf(nodes, served) + 1;
 }

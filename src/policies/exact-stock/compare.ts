@@ -1,7 +1,8 @@
-import { cellOf, type PolynomialStencil } from '../../numerics/polynomial-stencil.js';
-import type { Axis } from './axis.js';
+import type { PolynomialStencil } from '../../numerics/polynomial-stencil.js';
+import { servedCount } from './axis.js';
 import { NEGLIGIBLE_VALUE } from './march.js';
-import { type Layers, type Surface, SurfaceStencils } from './surface.js';
+import type { Lattice } from './problem.js';
+import { type AxisName, type Layers, lineWidth, type Surface, SurfaceStencils } from './surface.js';
 
 /** How two solutions of one problem differ. */
 export interface Comparison {
@@ -14,28 +15,36 @@ export interface Comparison {
 
 /** Differences are pooled over this many steps and nodes each way, since at one point two errors may cancel. */
 const NEIGHBOURHOOD = 2;
-/** And over all inventories of the same band: below 8 in size, below 16, below 32 and so on. */
+/** And over all inventories of the same band: below 8 in size, then below 12, 16, 24, 32, 48 and so on. */
 export function bandOf(inventory: number): number {
-  return 32 - Math.clz32(Math.abs(inventory) >> 3);
+  const size = Math.abs(inventory);
+  if (size < 8) return 0;
+  const octave = 31 - Math.clz32(size);
+  return 2 * octave - 5 + ((size >> (octave - 1)) & 1);
+}
+
+export function bandCount({ lowest, edges }: Lattice): number {
+  return bandOf(lowest + edges) + 1;
 }
 
 /** Interpolates `coarse` to the served nodes of `fine`, so that the difference covers interpolation error too. */
 export function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
   const { edges, lowest } = fine.lattice;
-  const bands = bandOf(lowest + edges) + 1;
+  const width = lineWidth(fine.lattice);
+  const bands = bandCount(fine.lattice);
   const bandOfEdge = Int32Array.from({ length: edges }, (_, edge) => bandOf(lowest + edge));
   const rows = fine.varianceAxis.nodes.length;
   const columns = fine.impactAxis.nodes.length;
-  const nearby = new Float32Array(fine.relative.times.length * rows * columns * bands);
+  const nearby = new Float32Array(fine.slopes.times.length * rows * columns * bands);
   const stencils = new SurfaceStencils(coarse);
   let largest = 0;
   let largestInValue = 0;
-  visitServed(fine, coarse, 'relative', stencils, (entry, other) => {
-    const { values } = fine.relative;
-    for (let edge = 0, at = entry * (edges + 1); edge < edges; edge++, at++) {
-      const difference = Math.abs(values[at + 1] - values[at] - (other[edge + 1] - other[edge]));
+  visitServed(fine, coarse, 'slopes', stencils, (entry, other) => {
+    const { values } = fine.slopes;
+    for (let edge = 0, at = entry * width; edge < edges; edge++, at++) {
+      const difference = Math.abs(values[at] - other[edge]);
       const slot = entry * bands + bandOfEdge[edge];
-      if (difference > nearby[slot]) nearby[slot] = difference;
+      nearby[slot] = Math.max(nearby[slot], difference);
     }
   });
   visitServed(fine, coarse, 'flat', stencils, (entry, other) => {
@@ -48,32 +57,39 @@ export function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
   for (let i = 0; i < nearby.length; i++) largest = Math.max(largest, nearby[i]);
   pool(nearby, bands, columns);
   pool(nearby, bands * columns, rows);
-  pool(nearby, bands * columns * rows, fine.relative.times.length);
+  pool(nearby, bands * columns * rows, fine.slopes.times.length);
   return { nearby, largest, largestInValue };
 }
 
-/** How many nodes of an axis it takes to enclose the served range. */
-export function enclosingCount({ nodes, served }: Axis): number {
-  return cellOf(nodes, served) + 1;
+/** The largest difference near each node of one axis. */
+export function differencesAlong({ nearby }: Comparison, fine: Surface, along: AxisName): Float32Array {
+  const largest = new Float32Array(fine[along].nodes.length);
+  const bands = bandCount(fine.lattice);
+  const stride = along === 'varianceAxis' ? bands * fine.impactAxis.nodes.length : bands;
+  for (let i = 0; i < nearby.length; i++) {
+    const node = Math.floor(i / stride) % largest.length;
+    if (nearby[i] > largest[node]) largest[node] = nearby[i];
+  }
+  return largest;
 }
 
 /** Calls `visit` with the index of each served (time, ν, η) of `fine`, and what `coarse` holds for that state. */
 function visitServed(
   fine: Surface,
   coarse: Surface,
-  part: 'relative' | 'flat',
+  part: 'slopes' | 'flat',
   stencils: SurfaceStencils,
-  visit: (entry: number, other: Float64Array) => void,
+  visit: (entry: number, other: Float32Array) => void,
 ): void {
   const source: Layers = coarse[part];
   const inTime = part === 'flat' ? stencils.flatTime : stencils.time;
-  const layer = new Float64Array(source.values.length / source.times.length);
-  const row = new Float64Array(layer.length / coarse.varianceAxis.nodes.length);
-  const line = new Float64Array(row.length / coarse.impactAxis.nodes.length);
+  const layer = new Float32Array(source.values.length / source.times.length);
+  const row = new Float32Array(layer.length / coarse.varianceAxis.nodes.length);
+  const line = new Float32Array(row.length / coarse.impactAxis.nodes.length);
   const variances = fine.varianceAxis.nodes;
   const impacts = fine.impactAxis.nodes;
-  const rows = enclosingCount(fine.varianceAxis);
-  const columns = enclosingCount(fine.impactAxis);
+  const rows = servedCount(fine.varianceAxis);
+  const columns = servedCount(fine.impactAxis);
   fine[part].times.forEach((time, level) => {
     blend(source.values, inTime, time, layer);
     for (let i = 0; i < rows; i++) {
@@ -87,7 +103,7 @@ function visitServed(
 }
 
 /** Interpolates between the consecutive slices of `source`, each as long as `out`. */
-function blend(source: Float64Array, stencil: PolynomialStencil, point: number, out: Float64Array): void {
+function blend(source: Float32Array, stencil: PolynomialStencil, point: number, out: Float32Array): void {
   stencil.moveTo(point);
   out.fill(0);
   for (let j = 0; j < stencil.count; j++) {

@@ -1,11 +1,14 @@
 import { currentImpact } from '../../model/state.js';
-import { type Axis, importanceOn, valuesOn } from './axis.js';
+import { type Axis, beyondServed, valuesOn } from './axis.js';
 import { AxisOperator } from './axis-operator.js';
 import { impactFactor, varianceFactor } from './factors.js';
 import type { ExactStockProblem } from './problem.js';
 
-/** An error anywhere keeps at least this weight, so that the far corners of the grid stay sane. */
-const LEAST_IMPORTANCE = 1e-3;
+/** The quotes soon forget the factors, so an error in a slope fades this fast in x beyond the served range. */
+const SLOPE_FADING = 6;
+const LEAST_SLOPE_IMPORTANCE = 1e-6;
+/** The value never forgets, so its errors fade only as paths grow rare: to this at the boundary. */
+const LEAST_VALUE_IMPORTANCE = 1e-2;
 
 /**
  * The nodes in (ν, η), with η varying fastest, and the generator L on them. L acts on arrays that hold the same
@@ -15,10 +18,11 @@ export class FactorGrid {
   readonly size: number;
   readonly varianceAxis: Axis;
   readonly impactAxis: Axis;
-  /** ν, η and the weight of an error, at each node. */
+  /** ν, η and the weights of an error in a slope and in the value, at each node. */
   readonly variance: Float64Array;
   readonly impact: Float64Array;
   readonly importance: Float64Array;
+  readonly valueImportance: Float64Array;
   /** The largest rate of leaving a node. */
   readonly stiffness: number;
   private readonly alongVariance: AxisOperator | undefined;
@@ -37,8 +41,15 @@ export class FactorGrid {
     const impacts = valuesOn(impactAxis);
     this.variance = combine(variances, impacts, (variance) => variance);
     this.impact = combine(variances, impacts, (variance, eta) => currentImpact(problem.impact, variance, eta));
-    this.importance = combine(importanceOn(varianceAxis), importanceOn(impactAxis), (a, b) =>
-      Math.max(a * b, LEAST_IMPORTANCE),
+    this.importance = combine(beyondServed(varianceAxis), beyondServed(impactAxis), (a, b) =>
+      Math.max(Math.exp(-SLOPE_FADING * (a + b)), LEAST_SLOPE_IMPORTANCE),
+    );
+    const paddingShare = (axis: Axis): Float64Array =>
+      beyondServed(axis).map((x, _, all) => x && x / all[all.length - 1]);
+    this.valueImportance = combine(
+      paddingShare(varianceAxis),
+      paddingShare(impactAxis),
+      (a, b) => LEAST_VALUE_IMPORTANCE ** Math.max(a, b),
     );
     const variance = varianceFactor(problem);
     const impact = impactFactor(problem);

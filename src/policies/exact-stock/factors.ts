@@ -18,10 +18,10 @@ const MIN_PADDING = 0.6;
 const MAX_PADDING = 12;
 /** The most e-folds of a factor that are resolved below its served maximum. */
 const MAX_DEPTH = 24;
-
-function padded(served: number, reach: number): number {
-  return served + MIN_PADDING + Math.min(Math.max(reach - served, 0), MAX_PADDING);
-}
+/** E-folds of η: the most that a path this many deviations up may rise, and the rise per deviation when open-ended. */
+const MAX_RISE = 20;
+const FAR_ABOVE = 3.5;
+const OPEN_ENDED_RISE = 1.2;
 
 function boundedScale(wanted: number, largest: number): number {
   return Math.max(Math.min(wanted, largest / 2), largest * Math.exp(-MAX_DEPTH));
@@ -56,7 +56,9 @@ export function varianceFactor(problem: ExactStockProblem): Factor | undefined {
     scale,
     served,
     kink: floor < Infinity ? Math.log1p(floor / scale) : 0,
-    reach: (deviations) => padded(served, Math.log1p((Math.sqrt(maxVariance) + deviations * spread) ** 2 / scale)),
+    reach: (deviations) =>
+      MIN_PADDING +
+      Math.min(Math.log1p((Math.sqrt(maxVariance) + deviations * spread) ** 2 / scale), served + MAX_PADDING),
     drift: (v) => theta * (alpha - v),
     volatility: (v) => xi * Math.sqrt(v),
   };
@@ -67,23 +69,30 @@ export function impactFactor(problem: ExactStockProblem): Factor | undefined {
   const { impact, maxImpact, limit } = problem;
   if (impact.kind !== 'stochastic' || maxImpact === 0) return undefined;
   const { drift: a, volatility: b } = impact;
-  // The η at which the reward of a fill at the limit is of order 1, and how far below it a path may start.
-  const noticeable = 1 / (limit * Math.max(Math.sqrt(problem.impactRisk), problem.impactCost));
-  const remembered = memory(problem);
-  const growth = Math.min(Math.max(a, 0) * remembered + b * Math.sqrt(remembered), 8);
-  const scale = boundedScale(noticeable * Math.exp(-growth / 2), maxImpact);
-  const served = Math.log1p(maxImpact / scale);
   const rise = (deviations: number): number => {
     // Against a falling drift, a path is furthest up at this time.
     const time = Math.min(pathTime(problem), a < 0 ? ((deviations * b) / (2 * a)) ** 2 : Infinity);
-    return a * time + deviations * b * Math.sqrt(time);
+    const risen = a * time + deviations * b * Math.sqrt(time);
+    // Open-ended, only the quotes matter, and they forget a large η well before the lattice is crossed.
+    return problem.duration === Infinity ? Math.min(risen, OPEN_ENDED_RISE * deviations) : risen;
   };
+  // The solution is smooth below the η from which a path can rise to where a fill at the limit is rewarded by 1.
+  const noticeable = 1 / (limit * Math.max(Math.sqrt(problem.impactRisk), problem.impactCost));
+  const scale = boundedScale(noticeable * Math.exp(-rise(1)), maxImpact);
+  const served = Math.log1p(maxImpact / scale);
   return {
     scale,
     served,
     kink: 0,
-    reach: (deviations) => padded(served, served + rise(deviations)),
+    reach: (deviations) => served + MIN_PADDING + rise(deviations),
     drift: (v) => (a + (b * b) / 2) * v,
     volatility: (v) => b * v,
   };
+}
+
+/** The longest time over which a grid can follow ln η: until a path far above the mean has risen by MAX_RISE. */
+export function longestImpactTime(drift: number, volatility: number): number {
+  const spread = FAR_ABOVE * volatility;
+  const discriminant = spread * spread + 4 * drift * MAX_RISE;
+  return discriminant > 0 ? ((2 * MAX_RISE) / (spread + Math.sqrt(discriminant))) ** 2 : Infinity;
 }

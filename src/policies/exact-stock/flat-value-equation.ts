@@ -18,7 +18,7 @@ export class FlatValueEquation {
     this.grid = grid;
     this.residual = new Float64Array(grid.size);
     this.change = new Float64Array(grid.size);
-    this.linear = new ConjugateResidual(grid.importance, RESTART_AFTER, (residual, _, direction, image) => {
+    this.linear = new ConjugateResidual(grid.valueImportance, RESTART_AFTER, (residual, _, direction, image) => {
       direction.set(residual);
       grid.precondition(direction, this.step);
       image.set(direction);

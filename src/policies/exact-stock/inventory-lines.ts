@@ -12,7 +12,9 @@ export class InventoryLines {
   /** Across an edge the bid fills at the rate exp(bidReward + D), and the ask at exp(askReward − D). */
   private readonly bidReward: Float64Array;
   private readonly askReward: Float64Array;
-  /** Those rates times the step, and the pivots of the tridiagonal Newton matrix, as `linearise` left them. */
+  /** The product of those two rates, which saves an exponential. */
+  private readonly rateProducts: Float64Array;
+  /** The rates times the step, and the pivots of the tridiagonal Newton matrix, as `linearise` left them. */
   private readonly bids: Float64Array;
   private readonly asks: Float64Array;
   private readonly inversePivots: Float64Array;
@@ -36,11 +38,20 @@ export class InventoryLines {
       // On a mirrored lattice the bid at q = 0 stands for the ask as well.
       if (mirrored) this.bidReward[node * edges] += Math.LN2;
     }
+    this.rateProducts = this.bidReward.map((reward, at) => Math.exp(reward + this.askReward[at]));
   }
 
   /** The slopes at the horizon. */
   terminalSlopes(): Float64Array {
     return new Float64Array(this.bids.length).fill(-this.problem.fee);
+  }
+
+  /** Repeats a number of each node for all of its slopes. */
+  perSlope(perNode: Float64Array): Float64Array {
+    const { edges } = this.lattice;
+    const repeated = new Float64Array(this.bids.length);
+    for (let node = 0; node < perNode.length; node++) repeated.fill(perNode[node], node * edges, (node + 1) * edges);
+    return repeated;
   }
 
   /** The logarithm of the fastest rate at which a slope at a served node starts to change. */
@@ -60,12 +71,9 @@ export class InventoryLines {
 
   /** Adds step · ∂D/∂τ (without L) to `residual`, and factorises 1 − step · its Jacobian for `solve`. */
   linearise(slopes: Float64Array, step: number, residual: Float64Array): void {
-    const { bidReward, askReward, bids, asks, inversePivots } = this;
+    const { bids, asks, inversePivots } = this;
     const { edges, lowest } = this.lattice;
-    for (let at = 0; at < slopes.length; at++) {
-      bids[at] = step * Math.exp(bidReward[at] + slopes[at]);
-      asks[at] = step * Math.exp(askReward[at] - slopes[at]);
-    }
+    this.setRates(slopes, step);
     for (let node = 0, at = 0; node < this.grid.size; node++) {
       const holding = step * this.problem.holdingRisk * this.grid.variance[node];
       let fills = bids[at];
@@ -79,6 +87,18 @@ export class InventoryLines {
         inversePivots[at] = 1 / (excess + asks[at]);
         share = excess * inversePivots[at];
       }
+    }
+  }
+
+  private setRates(slopes: Float64Array, step: number): void {
+    const { bidReward, askReward, rateProducts, bids, asks } = this;
+    for (let at = 0; at < slopes.length; at++) {
+      const bid = bidReward[at] + slopes[at];
+      const ask = askReward[at] - slopes[at];
+      const larger = Math.exp(bid > ask ? bid : ask);
+      const smaller = larger > 0 ? rateProducts[at] / larger : 0;
+      bids[at] = step * (bid > ask ? larger : smaller);
+      asks[at] = step * (bid > ask ? smaller : larger);
     }
   }
 
@@ -103,28 +123,35 @@ export class InventoryLines {
   }
 
   /**
-   * slopes += change, except that a fill rate which matters over this step grows only as its tangent predicted.
+   * out = from + change, except that a fill rate which matters over this step grows only as its tangent predicted.
    * Newton's method would otherwise overshoot up an exponential, and come back one e-fold an iteration.
    */
-  advance(slopes: Float64Array, change: Float64Array, step: number): void {
-    const { bidReward, askReward } = this;
-    const oncePerStep = -Math.log(step);
-    for (let at = 0; at < slopes.length; at++) {
-      let size = Math.abs(change[at]);
-      if (size > 1) {
-        const rising = change[at] > 0 ? bidReward[at] + slopes[at] : askReward[at] - slopes[at];
-        const free = Math.max(oncePerStep - rising, 0);
-        if (size > free + 1) size = free + 1 + Math.log(size - free);
-        slopes[at] += change[at] > 0 ? size : -size;
-      } else slopes[at] += change[at];
+  advance(from: Float64Array, change: Float64Array, step: number, out: Float64Array): void {
+    for (let at = 0; at < from.length; at++) {
+      out[at] = from[at] + (Math.abs(change[at]) > 1 ? this.damp(at, from[at], change[at], step) : change[at]);
     }
   }
 
+  /** As `advance`, given the end of the move. */
+  approach(from: Float64Array, to: Float64Array, step: number, out: Float64Array): void {
+    for (let at = 0; at < from.length; at++) {
+      const change = to[at] - from[at];
+      out[at] = Math.abs(change) > 1 ? from[at] + this.damp(at, from[at], change, step) : to[at];
+    }
+  }
+
+  private damp(at: number, slope: number, change: number, step: number): number {
+    const rising = change > 0 ? this.bidReward[at] + slope : this.askReward[at] - slope;
+    const free = Math.max(-Math.log(step) - rising, 0);
+    const beyond = Math.abs(change) - free;
+    return beyond > 1 ? Math.sign(change) * (free + 1 + Math.log(beyond)) : change;
+  }
+
   /** Moves the slopes to where no side fills more than once a step: a safe start for the first step's iteration. */
-  calm(slopes: Float64Array, step: number): void {
+  calm(from: Float64Array, step: number, out: Float64Array): void {
     const oncePerStep = -Math.log(step);
-    for (let at = 0; at < slopes.length; at++) {
-      slopes[at] = Math.min(Math.max(slopes[at], this.askReward[at] - oncePerStep), oncePerStep - this.bidReward[at]);
+    for (let at = 0; at < from.length; at++) {
+      out[at] = Math.min(Math.max(from[at], this.askReward[at] - oncePerStep), oncePerStep - this.bidReward[at]);
     }
   }
 

@@ -1,4 +1,4 @@
-import { BackwardDifferences, BDF_ORDER } from '../../numerics/backward-differences.js';
+import { BackwardDifferences } from '../../numerics/backward-differences.js';
 import { addMultiple, largestWeighted } from '../../numerics/conjugate-residual.js';
 import type { FactorGrid } from './factor-grid.js';
 import { FlatValueEquation } from './flat-value-equation.js';
@@ -6,17 +6,34 @@ import { InventoryLines } from './inventory-lines.js';
 import type { ExactStockProblem } from './problem.js';
 import { SlopeEquation } from './slope-equation.js';
 
+/** How finely a march steps. */
+export interface Stepping {
+  /** The error that one step may add to a slope, and relatively to the value. */
+  readonly tolerance: number;
+  /**
+   * No step is shortened below this share of the time so far. Large impact sends shocks through the inventories, and
+   * following each one across each node would take thousands of steps on a grid that cannot resolve them.
+   */
+  readonly leastShare: number;
+  /** The march takes at least this many steps, evenly in the logarithm of time. */
+  readonly leastCount: number;
+}
+
+const ORDER = 4;
 /** The fourth-order formula is stable while each step is less than 1.28 times the last. */
 const MAX_GROWTH = 1.22;
+const SAFETY = 0.85;
+const MOST_SHRINKING = 0.3;
 /** The first steps are tiny and of low order, and may double. */
-const STARTING_STEPS = 6;
-const MIN_STEPS = 8;
+export const STARTING_STEPS = 7;
+/** The first step is of first order, so it is kept to this share of the time in which the slopes start to move. */
+const FIRST_STEP = 2e-4;
 /** A time to the horizon below this share of the horizon cannot be written as T − t, so it needs no accuracy. */
 const UNRESOLVED_SHARE = 2 ** -68;
 /** Each implicit equation is solved to this share of a step's tolerance. */
 const SOLVE_SHARE = 0.1;
-/** On the way to an open-ended limit only the end matters, so a step may err by this much. */
-const OPEN_ENDED_STEP_ERROR = 0.01;
+/** On the way to an open-ended limit only the end matters: steps are of first order, and grow by this factor. */
+const OPEN_ENDED_GROWTH = 1.6;
 /** The value is wanted to a relative accuracy, down to this share of what a risk-neutral dealer would earn. */
 export const NEGLIGIBLE_VALUE = 0.01;
 
@@ -24,38 +41,46 @@ export const NEGLIGIBLE_VALUE = 0.01;
 export class March {
   /** The time to the horizon so far. */
   time = 0;
+  steps = 0;
   /** The slopes have reached their limit and are no longer stepped. */
   settled = false;
   private readonly problem: ExactStockProblem;
   private readonly grid: FactorGrid;
   private readonly tolerance: number;
+  private readonly leastShare: number;
+  /** The time in which the fastest slope starts to move, and the longest step as a share of the time since then. */
+  private readonly onset: number;
+  private readonly mostShare: number;
+  private readonly openEnded: boolean;
   private readonly lines: InventoryLines;
   private readonly slopeEquation: SlopeEquation;
   private readonly valueEquation: FlatValueEquation;
   private readonly slopeHistory: BackwardDifferences;
   private readonly valueHistory: BackwardDifferences;
-  private readonly scratch: Float64Array;
+  /** The importance of each slope. */
+  private readonly weights: Float64Array;
   private readonly fillRates: Float64Array;
   private step: number;
-  private steps = 0;
   private checkpoint: { time: number; slopes: Float64Array } | undefined;
 
-  /** `tolerance` bounds the error that one step adds to a slope, and relatively to the value. */
-  constructor(problem: ExactStockProblem, grid: FactorGrid, tolerance: number) {
+  constructor(problem: ExactStockProblem, grid: FactorGrid, { tolerance, leastShare, leastCount }: Stepping) {
     this.problem = problem;
     this.grid = grid;
     this.tolerance = tolerance;
+    this.leastShare = leastShare;
+    this.openEnded = problem.duration === Infinity;
     this.lines = new InventoryLines(problem, grid);
     this.slopeEquation = new SlopeEquation(grid, this.lines);
     this.valueEquation = new FlatValueEquation(grid);
-    this.slopeHistory = new BackwardDifferences(this.lines.terminalSlopes());
-    this.valueHistory = new BackwardDifferences(new Float64Array(grid.size));
-    this.scratch = new Float64Array(this.slopes.length);
+    this.slopeHistory = new BackwardDifferences(this.lines.terminalSlopes(), this.openEnded ? 1 : ORDER);
+    this.valueHistory = new BackwardDifferences(new Float64Array(grid.size), ORDER);
+    this.weights = this.lines.perSlope(grid.importance);
     this.fillRates = new Float64Array(grid.size);
     const { duration } = problem;
-    const resolved = Math.sqrt(tolerance) * Math.exp(-this.lines.logInitialRate());
-    const shortest = duration === Infinity ? 1e-3 : duration * UNRESOLVED_SHARE;
-    this.step = Math.min(Math.max(resolved / 2, shortest), duration / MIN_STEPS ** 2);
+    const shortest = this.openEnded ? 1 : duration * UNRESOLVED_SHARE;
+    this.onset = Math.min(Math.max(Math.exp(-this.lines.logInitialRate()), shortest), duration);
+    this.mostShare = Math.log1p(duration / this.onset) / leastCount;
+    this.step = FIRST_STEP * this.onset;
   }
 
   /** U(q + 1) − U(q) at each node and edge. */
@@ -73,7 +98,7 @@ export class March {
   }
 
   get finished(): boolean {
-    return this.problem.duration === Infinity ? this.settled : this.time >= this.problem.duration;
+    return this.openEnded ? this.settled : this.time >= this.problem.duration;
   }
 
   /** Tries one step. Returns false if it was rejected, and the next try is shorter. */
@@ -82,15 +107,14 @@ export class March {
     const left = duration - this.time;
     const step = left <= this.step ? left : Math.min(this.step, left / 2);
     const time = step === left ? duration : this.time + step;
-    const slopeError = this.settled ? 0 : this.stepSlopes(time);
-    const error = slopeError > 1 || duration === Infinity ? slopeError : Math.max(slopeError, this.stepValues(time));
-    const order = Math.min(Math.max(this.steps, 1), BDF_ORDER);
-    const growth = Math.max(0.85 * error ** (-1 / (order + 1)), 0.3);
-    this.step = Math.min(step * Math.min(growth, this.steps < STARTING_STEPS ? 2 : MAX_GROWTH), duration / MIN_STEPS);
-    if (error > 1) return false;
+    const error = this.attempt(time);
+    const least = this.leastShare * this.time;
+    const accepted = error <= 1 || (error < Infinity && this.step <= least);
+    this.step = this.nextStep(step, error, accepted ? time : this.time);
+    if (!accepted) return false;
     this.time = time;
     this.steps++;
-    if (duration < Infinity) this.valueHistory.accept();
+    if (!this.openEnded) this.valueHistory.accept();
     if (!this.settled) {
       this.slopeHistory.accept();
       this.settled = this.hasSettled();
@@ -98,23 +122,30 @@ export class March {
     return true;
   }
 
-  /** Returns the step's error over its allowance. */
+  /** Solves a step to `time`, and returns its error over the tolerance, or Infinity if an iteration failed. */
+  private attempt(time: number): number {
+    const slopeError = this.settled ? 0 : this.stepSlopes(time);
+    if (slopeError === Infinity || this.openEnded) return slopeError;
+    return Math.max(slopeError, this.stepValues(time));
+  }
+
+  private nextStep(step: number, error: number, from: number): number {
+    if (error === Infinity) return MOST_SHRINKING * step;
+    if (this.openEnded) return OPEN_ENDED_GROWTH * step;
+    const ideal = step * Math.max(SAFETY * error ** (-1 / (this.valueHistory.order + 1)), MOST_SHRINKING);
+    const stable = step * (this.steps < STARTING_STEPS ? 2 : MAX_GROWTH);
+    return Math.min(Math.max(ideal, this.leastShare * from), stable, this.mostShare * (this.onset + from));
+  }
+
   private stepSlopes(time: number): number {
-    const { slopeHistory: history, slopeEquation, lines, scratch, tolerance } = this;
+    const { slopeHistory: history, slopeEquation, lines, tolerance } = this;
     history.prepare(time);
-    history.trial.set(history.latest);
-    if (this.steps === 0) lines.calm(history.trial, time);
-    else {
-      scratch.set(history.predicted);
-      addMultiple(scratch, -1, history.latest);
-      lines.advance(history.trial, scratch, history.implicitStep);
-    }
+    if (this.steps === 0) lines.calm(history.latest, time, history.trial);
+    else lines.approach(history.latest, history.predicted, history.implicitStep, history.trial);
     if (!slopeEquation.solve(history.known, history.implicitStep, history.trial, SOLVE_SHARE * tolerance)) {
       return Infinity;
     }
-    if (!this.isMeasured(time)) return 0;
-    const allowance = this.problem.duration === Infinity ? OPEN_ENDED_STEP_ERROR : tolerance;
-    return history.localError(slopeEquation.weights) / allowance;
+    return this.isMeasured(time) ? history.localError(this.weights) / tolerance : 0;
   }
 
   private stepValues(time: number): number {
@@ -124,27 +155,25 @@ export class March {
     addMultiple(history.known, history.implicitStep, fillRates);
     history.trial.set(history.predicted);
     const negligible = NEGLIGIBLE_VALUE * time;
-    const weights = grid.importance.map((weight, node) => weight / (Math.abs(history.known[node]) + negligible));
-    const allowed = (SOLVE_SHARE * this.tolerance) / largestWeighted(weights, grid.importance);
+    const weights = grid.valueImportance.map((weight, node) => weight / (Math.abs(history.known[node]) + negligible));
+    const allowed = (SOLVE_SHARE * this.tolerance) / largestWeighted(weights, grid.valueImportance);
     if (!this.valueEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
     return this.steps >= 2 && this.isMeasured(time) ? history.localError(weights) / this.tolerance : 0;
   }
 
   /** Whether a step to `time` can and must be held to the tolerance. The first has nothing to be compared with. */
   private isMeasured(time: number): boolean {
-    const { duration } = this.problem;
-    return this.steps > 0 && time > (duration === Infinity ? 1 : duration * UNRESOLVED_SHARE * 16);
+    return this.steps > 0 && time > this.problem.duration * UNRESOLVED_SHARE;
   }
 
   /** Whether the slopes stood still while the time doubled, from a time by which even the slowest mode has moved. */
   private hasSettled(): boolean {
-    const { checkpoint, slopes, scratch, time } = this;
+    const { checkpoint, slopes, time } = this;
     if (checkpoint === undefined ? time < this.slowestTime() : time < 2 * checkpoint.time) return false;
     this.checkpoint = { time, slopes: slopes.slice() };
     if (checkpoint === undefined) return false;
-    scratch.set(slopes);
-    addMultiple(scratch, -1, checkpoint.slopes);
-    return largestWeighted(scratch, this.slopeEquation.weights) < this.tolerance;
+    addMultiple(checkpoint.slopes, -1, slopes);
+    return largestWeighted(checkpoint.slopes, this.weights) < this.tolerance;
   }
 
   /** With no holding cost the inventory crosses the lattice in limit², or more slowly if impact deters its fills. */

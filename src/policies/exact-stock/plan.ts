@@ -3,6 +3,7 @@ import type { Model } from '../../model/model.js';
 import type { Plan } from '../../model/plan.js';
 import type { StateRange } from '../../model/state.js';
 import type { Policy } from '../policy.js';
+import { longestImpactTime } from './factors.js';
 import { checkSize } from './limits.js';
 import { ExactStockPolicy } from './policy.js';
 import { type ExactStockProblem, effectiveImpact, neutralFillRate, scaleProblem } from './problem.js';
@@ -17,12 +18,11 @@ interface Tiers {
 }
 
 const VARIANCE_TIERS: Tiers = { field: 'state.variance', first: 8, ratio: 8, count: 10 };
-const IMPACT_TIERS: Tiers = { field: 'state.impact', first: 2, ratio: 2, count: 16 };
+const IMPACT_TIERS: Tiers = { field: 'state.impact', first: 1.5, ratio: 2, count: 16 };
 
 interface Remembered {
   readonly maxVariance: number;
   readonly maxImpact: number;
-  readonly span: number;
   readonly plan: Plan<Policy>;
 }
 
@@ -33,16 +33,16 @@ const lastPlans = new WeakMap<Model, Remembered>();
 export function planExactStock(model: Model, range: StateRange): Plan<Policy> {
   const maxVariance = tierFor(range.maxVariance, usualVariance(model), VARIANCE_TIERS);
   const maxImpact = tierFor(range.maxImpact, usualImpact(model), IMPACT_TIERS);
-  const span = model.horizon;
+  const span = spanFor(model, range.earliestTime);
   const last = lastPlans.get(model);
-  if (last?.maxVariance === maxVariance && last.maxImpact === maxImpact && last.span === span) return last.plan;
+  if (last?.maxVariance === maxVariance && last.maxImpact === maxImpact) return last.plan;
   const problem = scaleProblem(model, maxVariance, maxImpact, span);
   checkSize(problem);
   const plan: Plan<Policy> = {
     solves: [{ solver: 'exact_stock', key: keyOf(problem), problem }],
     build: (tables) => new ExactStockPolicy(model, problem, tables[0] as ExactStockTable),
   };
-  lastPlans.set(model, { maxVariance, maxImpact, span, plan });
+  lastPlans.set(model, { maxVariance, maxImpact, plan });
   return plan;
 }
 
@@ -61,6 +61,19 @@ function usualImpact(model: Model): number {
   const impact = effectiveImpact(model);
   if (impact.kind !== 'stochastic') return 0;
   return impact.size > 0 ? impact.size : 1 / (10 * model.arrivalDecay * model.inventoryLimit);
+}
+
+/** The longest time to the horizon that the table covers: all of it, unless stochastic impact spreads too far. */
+function spanFor(model: Model, earliestTime: number): number {
+  const { horizon } = model;
+  const impact = effectiveImpact(model);
+  if (impact.kind !== 'stochastic' || horizon === Infinity) return horizon;
+  const longest = longestImpactTime(impact.drift, impact.volatility);
+  if (horizon - earliestTime <= longest) return Math.min(horizon, longest);
+  const description =
+    `must be from ${horizon - longest} to ${horizon} for the exact method, got ${earliestTime}: over a longer time ` +
+    'model.impact.drift and model.impact.volatility spread the impact too far. model.openEnded has no such bound';
+  throw fieldError([{ field: 'state.time', description }], 'STATE_OUT_OF_RANGE', 'OUT_OF_RANGE');
 }
 
 function tierFor(wanted: number, usual: number, { field, first, ratio, count }: Tiers): number {

@@ -44,9 +44,11 @@ export class ExactStockPolicy implements Policy {
     const { reader, model } = this;
     const q = state.inventory;
     const below = clamp(Math.floor(q), -this.problem.limit, this.problem.limit - 1);
-    const lower = reader.relative(below);
-    const relative = q === below ? lower : lower + (q - below) * (reader.relative(below + 1) - lower);
-    return (reader.flat() + relative) / model.arrivalDecay + model.clearingFee * q + 0;
+    const relative = reader.relative(below) + (q === below ? 0 : (q - below) * reader.slope(below));
+    // The table leaves out V at the horizon. An open-ended problem has no fee, and V = U / k + βq there too.
+    const { fee, absoluteClearing } = this.problem;
+    const atHorizon = fee === 0 ? q : absoluteClearing ? q - Math.abs(q) : 0;
+    return (reader.flat() + relative) / model.arrivalDecay + model.clearingFee * atHorizon + 0;
   }
 
   errorEstimate(state: MarketState): number {
@@ -54,6 +56,7 @@ export class ExactStockPolicy implements Policy {
     const { reader } = this;
     const { limit } = this.problem;
     const size = Math.min(Math.abs(state.inventory), limit);
+    // These are at most three apart, and no band is narrower than four.
     const inner = reader.error(Math.max(Math.floor(size) - 1, 0));
     const outer = reader.error(Math.min(Math.ceil(size) + 1, limit));
     return Math.max(inner, outer) / this.model.arrivalDecay;
@@ -73,9 +76,11 @@ export class ExactStockPolicy implements Policy {
   }
 
   private wholeDistance(inventory: number, side: number, eta: number): number {
-    const { reader } = this;
+    const { problem } = this;
     const after = inventory - side;
-    const gain = fillReward(this.problem, eta, after, side) + reader.relative(after) - reader.relative(inventory);
+    const edge = Math.min(inventory, after);
+    const slope = this.reader.slope(edge) - (problem.absoluteClearing && edge < 0 ? -problem.fee : problem.fee);
+    const gain = fillReward(problem, eta, after, side) - side * slope;
     return (1 - gain) / this.model.arrivalDecay;
   }
 }

@@ -34,6 +34,8 @@ export interface ExactStockProblem {
 
 const TOLERANCE = 1e-3;
 const MOVING_IMPACT_TOLERANCE = 3e-3;
+/** A table needs some length in time, and a shorter horizon reads the start of this one. */
+const SHORTEST_DURATION = 1e-9;
 const NO_IMPACT: Impact = { kind: 'none' };
 
 /** A/e: how often a side fills at the risk-neutral distance 1/k. */
@@ -56,7 +58,7 @@ export function scaleProblem(model: Model, maxVariance: number, maxImpact: numbe
   const moving = impact.kind === 'coordinated' || impact.kind === 'stochastic';
   return {
     limit: Math.floor(model.inventoryLimit * (1 + 1e-12)),
-    duration: span * rate,
+    duration: Math.max(span * rate, SHORTEST_DURATION),
     holdingRisk: (k * model.riskAversion) / 2 / rate,
     meanReversion,
     longRunVariance: meanReversion > 0 ? model.longRunVariance : 0,

@@ -1,29 +1,28 @@
 import { derivativeWeights } from '../../numerics/polynomial-stencil.js';
-import { type Axis, FACTOR_STENCIL } from './axis.js';
-import { enclosingCount } from './compare.js';
-import type { Surface } from './surface.js';
+import { type Axis, FACTOR_STENCIL, servedCount } from './axis.js';
+import { type AxisName, lineWidth, type Surface } from './surface.js';
 
 /** Slopes change little from step to step, so one step in this many is enough to look at. */
-const STEP_STRIDE = 3;
+const STEP_STRIDE = 2;
 
 /** The largest error of interpolating a slope in the middle of each served cell of one axis of a surface. */
-export function interpolationErrors(surface: Surface, along: 'varianceAxis' | 'impactAxis'): number[] {
+export function interpolationErrors(surface: Surface, along: AxisName): number[] {
   const axis = surface[along];
-  const { times, values } = surface.relative;
-  const width = surface.lattice.edges + 1;
+  const { times, values } = surface.slopes;
+  const width = lineWidth(surface.lattice);
   const rowLength = surface.impactAxis.nodes.length * width;
   const byVariance = along === 'varianceAxis';
   const stride = byVariance ? rowLength : width;
   const lineStride = byVariance ? width : rowLength;
-  const lines = enclosingCount(byVariance ? surface.impactAxis : surface.varianceAxis);
-  const cells = Math.min(enclosingCount(axis), axis.nodes.length - 1);
+  const lines = servedCount(byVariance ? surface.impactAxis : surface.varianceAxis);
+  const cells = Math.min(servedCount(axis), axis.nodes.length - 1);
   return Array.from({ length: cells }, (_, cell) => {
     const { start, weights } = errorStencil(axis, cell);
     let largest = 0;
     for (let level = times.length - 1; level >= 0; level -= STEP_STRIDE) {
       for (let line = 0; line < lines; line++) {
         const first = (level * values.length) / times.length + line * lineStride + start * stride;
-        largest = Math.max(largest, largestSlope(values, first, width, stride, weights));
+        largest = Math.max(largest, largestSlope(values, first, surface.lattice.edges, stride, weights));
       }
     }
     return largest;
@@ -43,21 +42,19 @@ function errorStencil({ nodes, kink }: Axis, cell: number): { start: number; wei
   return { start, weights: Float64Array.from(derivativeWeights(points, middle, 0), (weight, i) => weight - used[i]) };
 }
 
-/** The largest step between neighbouring inventories in a weighted sum of lines. */
+/** The largest slope in a weighted sum of lines. */
 function largestSlope(
-  values: Float64Array,
+  values: Float32Array,
   first: number,
-  width: number,
+  edges: number,
   stride: number,
   weights: Float64Array,
 ): number {
   let largest = 0;
-  let previous = 0;
-  for (let i = 0; i < width; i++) {
+  for (let at = first; at < first + edges; at++) {
     let sum = 0;
-    for (let j = 0; j < weights.length; j++) sum += weights[j] * values[first + i + j * stride];
-    if (i > 0 && Math.abs(sum - previous) > largest) largest = Math.abs(sum - previous);
-    previous = sum;
+    for (let j = 0; j < weights.length; j++) sum += weights[j] * values[at + j * stride];
+    if (Math.abs(sum) > largest) largest = Math.abs(sum);
   }
   return largest;
 }

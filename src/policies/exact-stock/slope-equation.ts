@@ -9,11 +9,12 @@ const RESTART_AFTER = 12;
 const SHIFT_RATIO = 8;
 /** Below this change the equation is as good as quadratic at a node, whatever the node's importance. */
 const SMALL_CHANGE = 0.3;
+/** Even where errors hardly matter the equation is solved roughly, or the next prediction would be wild. */
+const LEAST_WEIGHT = 1e-3;
 
 /** One implicit step of the slopes: solves D = known + step · (L D + the inventory terms) by Newton's method. */
 export class SlopeEquation {
-  /** The importance of each slope. */
-  readonly weights: Float64Array;
+  private readonly weights: Float64Array;
   private readonly grid: FactorGrid;
   private readonly lines: InventoryLines;
   private readonly linear: ConjugateResidual;
@@ -25,11 +26,7 @@ export class SlopeEquation {
   constructor(grid: FactorGrid, lines: InventoryLines) {
     this.grid = grid;
     this.lines = lines;
-    const { edges } = lines.lattice;
-    this.weights = new Float64Array(grid.size * edges);
-    grid.importance.forEach((weight, node) => {
-      this.weights.fill(weight, node * edges, (node + 1) * edges);
-    });
+    this.weights = lines.perSlope(grid.importance.map((weight) => Math.max(weight, LEAST_WEIGHT)));
     this.residual = new Float64Array(this.weights.length);
     this.change = new Float64Array(this.weights.length);
     this.linear = new ConjugateResidual(this.weights, RESTART_AFTER, (residual, iteration, direction, image) =>
@@ -48,8 +45,7 @@ export class SlopeEquation {
     this.step = step;
     for (let iteration = 0; iteration < MAX_NEWTON_ITERATIONS; iteration++) {
       this.linearisations++;
-      residual.set(known);
-      addMultiple(residual, -1, slopes);
+      for (let at = 0; at < residual.length; at++) residual[at] = known[at] - slopes[at];
       grid.addGenerator(slopes, step, residual);
       lines.linearise(slopes, step, residual);
       // With the inventory part solved, the residual is in the units of an error in the slopes.
@@ -59,7 +55,7 @@ export class SlopeEquation {
       if (size === 0) return true;
       const wanted = Math.max(tolerance, Math.min(size * size, size / 100));
       const left = this.linear.solve(residual, change, wanted, MAX_LINEAR_ITERATIONS);
-      lines.advance(slopes, change, step);
+      lines.advance(slopes, change, step, slopes);
       if (left <= tolerance && newtonRemainder(change, weights) <= tolerance) return true;
     }
     return false;

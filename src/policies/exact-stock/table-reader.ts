@@ -1,7 +1,7 @@
 import type { PolynomialStencil } from '../../numerics/polynomial-stencil.js';
-import { bandOf } from './compare.js';
+import { bandCount, bandOf } from './compare.js';
 import type { ExactStockTable } from './solve.js';
-import { SurfaceStencils } from './surface.js';
+import { ANCHOR_SPACING, anchorsOf, lineWidth, SurfaceStencils } from './surface.js';
 
 /** Interpolates a table at one (τ, ν, η) at a time, and remembers what it has read there. */
 export class TableReader {
@@ -10,8 +10,9 @@ export class TableReader {
   private readonly rows: number;
   private readonly columns: number;
   private readonly width: number;
+  private readonly middleAnchor: number;
   private readonly bands: number;
-  /** U(q) − U(0) by inventory, valid where `readAt` holds the current `visit`. */
+  /** The entries of the table's line at this state, valid where `readAt` holds the current `visit`. */
   private readonly line: Float64Array;
   private readonly readAt: Float64Array;
   private visit = 0;
@@ -24,8 +25,9 @@ export class TableReader {
     this.stencils = new SurfaceStencils(table);
     this.rows = table.varianceAxis.nodes.length;
     this.columns = table.impactAxis.nodes.length;
-    this.width = table.lattice.edges + 1;
-    this.bands = bandOf(table.lattice.lowest + table.lattice.edges) + 1;
+    this.width = lineWidth(table.lattice);
+    this.middleAnchor = table.lattice.edges - anchorsOf(table.lattice).lowest;
+    this.bands = bandCount(table.lattice);
     this.line = new Float64Array(this.width);
     this.readAt = new Float64Array(this.width);
   }
@@ -43,15 +45,22 @@ export class TableReader {
     this.visit++;
   }
 
-  /** U(q) − U(0), for a whole q within the limit. */
+  /** U(q + 1) − U(q) less what it is at the horizon, for a whole q from −limit to limit − 1. */
+  slope(inventory: number): number {
+    const { mirrored, lowest } = this.table.lattice;
+    return mirrored && inventory < 0 ? -this.entry(-1 - inventory) : this.entry(inventory - lowest);
+  }
+
+  /** U(q) − U(0) less what it is at the horizon, for a whole q within the limit. */
   relative(inventory: number): number {
-    const { lattice, relative } = this.table;
-    const entry = lattice.mirrored ? Math.abs(inventory) : inventory - lattice.lowest;
-    if (this.readAt[entry] !== this.visit) {
-      this.line[entry] = this.interpolate(relative.values, this.stencils.time, this.width, entry);
-      this.readAt[entry] = this.visit;
-    }
-    return this.line[entry];
+    const { mirrored, lowest, edges } = this.table.lattice;
+    const q = mirrored ? Math.abs(inventory) : inventory;
+    const nearest = Math.round(q / ANCHOR_SPACING);
+    const anchor = Math.abs(nearest) * ANCHOR_SPACING <= lowest + edges ? nearest : nearest - Math.sign(nearest);
+    let sum = anchor === 0 ? 0 : this.entry(this.middleAnchor + anchor);
+    for (let at = anchor * ANCHOR_SPACING; at < q; at++) sum += this.slope(at);
+    for (let at = q; at < anchor * ANCHOR_SPACING; at++) sum -= this.slope(at);
+    return sum;
   }
 
   /** U(0) */
@@ -64,10 +73,18 @@ export class TableReader {
   error(inventory: number): number {
     const { time, variance, impact } = this.stencils;
     const node = (time.cell * this.rows + variance.cell) * this.columns + impact.cell;
-    return this.table.leastError + this.table.errors[node * this.bands + bandOf(inventory)];
+    return this.table.errors[node * this.bands + bandOf(inventory)];
   }
 
-  private interpolate(values: Float64Array, time: PolynomialStencil, width: number, entry: number): number {
+  private entry(entry: number): number {
+    if (this.readAt[entry] !== this.visit) {
+      this.line[entry] = this.interpolate(this.table.slopes.values, this.stencils.time, this.width, entry);
+      this.readAt[entry] = this.visit;
+    }
+    return this.line[entry];
+  }
+
+  private interpolate(values: Float32Array, time: PolynomialStencil, width: number, entry: number): number {
     const { variance, impact } = this.stencils;
     const { weights, count } = variance;
     const rowLength = this.columns * width;
