@@ -1,8 +1,9 @@
 import { Command } from 'commander';
 import { ALL_SETTINGS, addSettingOptions, settingsOf } from './setting-options.js';
+import { workerCommand } from './worker.js';
 
 export function serviceCommands(): Command[] {
-  return [serveCommand()];
+  return [serveCommand(), workerCommand()];
 }
 
 function serveCommand(): Command {

@@ -1,10 +1,14 @@
 import type { Settings } from '../service/settings.js';
 import type { Logger } from '../telemetry/logger.js';
 import type { Metrics } from '../telemetry/metrics.js';
-import { EmbeddedBackend } from './embedded/embedded-backend.js';
 import type { JobBackend } from './job-backend.js';
 
-/** The back end that the settings ask for. */
-export function openBackend(settings: Settings, metrics: Metrics, logger: Logger): Promise<JobBackend> {
+/** The back end that the settings ask for. Only that one is loaded. */
+export async function openBackend(settings: Settings, metrics: Metrics, logger: Logger): Promise<JobBackend> {
+  if (settings.redisUrl !== undefined) {
+    const { RedisBackend } = await import('./redis/redis-backend.js');
+    return RedisBackend.open(settings.redisUrl, { settings, metrics, logger });
+  }
+  const { EmbeddedBackend } = await import('./embedded/embedded-backend.js');
   return EmbeddedBackend.open(settings, metrics, logger);
 }
