@@ -1,37 +1,53 @@
-import { Command } from 'commander';
-import { messageNamed } from '../contract/descriptors.js';
-import { STRATEGIES } from '../contract/enums.js';
-import type { Job } from '../contract/generated/volquote/v1/job.js';
-import { formatNumber, printJson, printTable } from './output.js';
-import { RequestFlags } from './request-flags.js';
-import { LOCAL_JOB_SETTINGS, runLocally } from './run-locally.js';
-import { addSettingOptions } from './setting-options.js';
+import type { Command } from 'commander';
+import type { FrontierRequest, SimulationRequest } from '../contract/generated/volquote/v1/simulation.js';
+import type { FrontierResult, SimulationResult } from '../contract/generated/volquote/v1/simulation_result.js';
+import {
+  describeRun,
+  frontierTable,
+  outcomeTable,
+  riskAversionName,
+  runNotes,
+  strategyName,
+} from '../report/experiment-summary.js';
+import { FRONTIER_TABLES } from '../report/frontier-tables.js';
+import { SIMULATION_TABLES } from '../report/simulation-tables.js';
+import { type Experiment, experimentCommand } from './experiment-command.js';
+import { reproduceCommand } from './reproduce.js';
+
+const SIMULATE: Experiment = {
+  name: 'simulate',
+  description: 'compare strategies by Monte Carlo',
+  kind: 'simulation',
+  message: 'SimulationRequest',
+  tables: SIMULATION_TABLES,
+  summarize(job) {
+    const spec = job.spec?.simulation as SimulationRequest;
+    const result = job.result?.simulation as SimulationResult;
+    return {
+      heading: describeRun(spec),
+      table: outcomeTable(result, spec),
+      notes: runNotes(result.strategies, strategyName),
+    };
+  },
+};
+
+const FRONTIER: Experiment = {
+  name: 'frontier',
+  description: 'sweep the risk aversion, for expected revenue against inventory variance',
+  kind: 'frontier',
+  message: 'FrontierRequest',
+  tables: FRONTIER_TABLES,
+  summarize(job) {
+    const spec = job.spec?.frontier as FrontierRequest;
+    const result = job.result?.frontier as FrontierResult;
+    return {
+      heading: describeRun(spec),
+      table: frontierTable(result),
+      notes: runNotes(result.points, riskAversionName),
+    };
+  },
+};
 
 export function experimentCommands(): Command[] {
-  return [simulateCommand()];
-}
-
-function simulateCommand(): Command {
-  const flags = new RequestFlags(messageNamed('SimulationRequest'));
-  const command = new Command('simulate')
-    .description('compare strategies by Monte Carlo')
-    .option('--json', 'print the finished job');
-  return flags.addTo(addSettingOptions(command, LOCAL_JOB_SETTINGS)).action(async (values) => {
-    const job = await runLocally({ simulation: flags.read(values) }, values);
-    if (values.json) printJson(job);
-    else printSimulation(job);
-  });
-}
-
-function printSimulation({ spec, result }: Job): void {
-  console.log(`${spec?.simulation?.paths} paths of ${spec?.simulation?.steps} steps, seed ${spec?.simulation?.seed}`);
-  printTable([
-    ['strategy', 'spread', 'profit', 'std', 'objective', 'inventory', 'std'],
-    ...(result?.simulation?.strategies ?? []).map(({ strategy, averageSpread, profit, objective, finalInventory }) => [
-      STRATEGIES.short(strategy) ?? strategy,
-      ...[averageSpread, profit?.mean, profit?.std, objective?.mean, finalInventory?.mean, finalInventory?.std].map(
-        (value) => formatNumber(value, 5),
-      ),
-    ]),
-  ]);
+  return [experimentCommand(SIMULATE), experimentCommand(FRONTIER), reproduceCommand()];
 }

@@ -4,9 +4,8 @@ import { layOutAxis } from './chart-axis.js';
 import { drawable, extentOf, marksOf } from './chart-marks.js';
 import type { Chart, Series } from './chart-spec.js';
 import { Html, html } from './html.js';
+import { paletteColor } from './palette.js';
 
-/** Mid tones, which read on light and dark pages and stay apart under the common kinds of colour blindness. */
-const PALETTE = ['#3b76d9', '#e07b1a', '#1a9e77', '#d6455d', '#9467d0', '#8a8f98', '#2ab0c9', '#a6761d'];
 const DEFAULT_WIDTH = 540;
 const DEFAULT_HEIGHT = 340;
 const FONT_SIZE = 12;
@@ -27,7 +26,7 @@ function colored(chart: Chart): ColoredSeries[] {
   const labels = [...new Set(chart.series.flatMap(({ label }) => label ?? []))];
   return chart.series.map((series) => {
     const place = series.color ?? (series.label === undefined ? 0 : labels.indexOf(series.label));
-    return { series: drawable(series, chart), color: PALETTE[place % PALETTE.length] };
+    return { series: drawable(series, chart), color: paletteColor(place) };
   });
 }
 
@@ -93,7 +92,7 @@ export function chartSvg(chart: Chart): Html {
   const marginRight = Math.ceil(4 + (x.longestLabel * CHARACTER_WIDTH) / 2);
   const [lowest] = y.scale.domain as number[];
   const plot = Plot.plot({
-    document: parseHTML('<!doctype html>').document,
+    document: parseHTML('<!doctype html><html></html>').document,
     ...{ width, height, marginTop, marginRight, marginLeft, marginBottom: MARGIN_BOTTOM },
     x: { ...x.scale, inset: INSET },
     y: { ...y.scale, inset: INSET },

@@ -1,8 +1,8 @@
 import type {
   FrontierPoint,
-  Histogram,
   InventoryCurve,
   SamplePoint,
+  StrategyResult,
 } from '../contract/generated/volquote/v1/simulation_result.js';
 import { type Axis, type Chart, pointsOf, type Series } from './chart-spec.js';
 import { riskAversionName } from './experiment-summary.js';
@@ -17,14 +17,13 @@ export interface Labelled<Value> {
 }
 
 /** Densities, since each histogram has its own bins. */
-export function profitChart(title: string, histograms: readonly Labelled<Histogram>[]): Chart {
-  const series = histograms.flatMap(({ label, value }, color): Series[] => {
-    if (value === undefined) return [];
-    const { start, binWidth, counts, below, above } = value;
+export function profitChart(title: string, outcomes: readonly Labelled<StrategyResult>[]): Chart {
+  const series = outcomes.flatMap(({ label, value }, color): Series[] => {
+    if (value?.profitHistogram === undefined) return [];
+    const { start, binWidth, counts, below, above } = value.profitHistogram;
     const paths = counts.reduce((sum, count) => sum + count, below + above);
-    const fullest = counts.indexOf(paths);
     // A profit that never varies has no density, and its spike would flatten the others.
-    if (fullest >= 0) return [{ kind: 'rule', label, color, x: start + fullest * binWidth }];
+    if (counts.includes(paths)) return [{ kind: 'rule', label, color, x: value.profit?.mean }];
     const bins = counts.map((count, index) => ({
       from: start + index * binWidth,
       to: start + (index + 1) * binWidth,

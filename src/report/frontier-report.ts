@@ -5,10 +5,11 @@ import { ERROR_BAR_WIDTH, frontierChart, inventoryChart } from './experiment-cha
 import { describeRun, frontierTable, riskAversionName, runNotes } from './experiment-summary.js';
 import type { Html } from './html.js';
 import { facts, figure, figureGrid, notes, pageHtml, section } from './page.js';
+import { PALETTE_SIZE } from './palette.js';
 import { tableHtml } from './table.js';
 
 /** More curves than colours cannot be told apart. */
-const CURVES_PER_CHART = 8;
+const CURVES_PER_CHART = PALETTE_SIZE;
 const TABLE_CAPTION =
   'Means over all paths, ± one standard error. The inventory variance is that of what the position gained as prices moved. Each objective has its own risk aversion, so objectives do not compare across rows.';
 

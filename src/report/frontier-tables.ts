@@ -2,7 +2,9 @@ import type { FrontierResult } from '../contract/generated/volquote/v1/simulatio
 import { curveRows, distributionColumns, tableOf } from './result-columns.js';
 import type { Table } from './table.js';
 
-export function frontierTables({ points }: FrontierResult): Record<string, Table> {
+export const FRONTIER_TABLES = ['summary', 'inventory'] as const;
+
+export function frontierTables({ points }: FrontierResult): Record<(typeof FRONTIER_TABLES)[number], Table> {
   const summary = points.map(({ riskAversion, revenue, inventoryVariance, profit, objective, ...point }) => ({
     riskAversion,
     ...distributionColumns({ revenue }),

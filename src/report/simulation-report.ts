@@ -24,11 +24,11 @@ function labelled<Value>(
 }
 
 function distributionFigures({ strategies }: SimulationResult, stockName: string): Html {
-  const histograms = labelled(strategies, ({ profitHistogram }) => profitHistogram);
+  const outcomes = labelled(strategies, (result) => result);
   const stock = labelled(strategies, ({ inventoryCurve }) => inventoryCurve);
   const option = labelled(strategies, (result) => result.option?.inventoryCurve);
   return figureGrid(
-    figure(chartSvg(profitChart('Distribution of profit', histograms))),
+    figure(chartSvg(profitChart('Distribution of profit', outcomes))),
     figure(chartSvg(inventoryChart(`${stockName} over time`, 'units', stock, true)), BAND_CAPTION),
     strategies[0].option &&
       figure(chartSvg(inventoryChart('Option inventory over time', 'options', option, true)), BAND_CAPTION),

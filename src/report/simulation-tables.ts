@@ -3,6 +3,8 @@ import { strategyName } from './experiment-summary.js';
 import { curveRows, distributionColumns, type Row, tableOf } from './result-columns.js';
 import type { Table } from './table.js';
 
+export const SIMULATION_TABLES = ['summary', 'tails', 'histogram', 'inventory', 'paths'] as const;
+
 const PATH_COLUMNS = ['strategy', 'path', 'time', 'mid', 'bid', 'ask', 'spread', 'variance', 'inventory', 'revenue'];
 const OPTION_PATH_COLUMNS = ['optionMid', 'optionBid', 'optionAsk', 'optionSpread', 'optionInventory'];
 
@@ -58,7 +60,7 @@ function pathRows(result: StrategyResult): Row[] {
   );
 }
 
-export function simulationTables({ strategies }: SimulationResult): Record<string, Table> {
+export function simulationTables({ strategies }: SimulationResult): Record<(typeof SIMULATION_TABLES)[number], Table> {
   const hasOption = strategies.some(({ option }) => option !== undefined);
   const inventory = strategies.flatMap((result) =>
     curveRows({ strategy: strategyName(result) }, result.inventoryCurve, result.option?.inventoryCurve),
