@@ -47,6 +47,8 @@ interface Scales {
   readonly time: number;
 }
 
+const NO_FEATURES: Scales = { moneyness: Infinity, variance: Infinity, time: Infinity };
+
 /** Unit risk over an integrated variance w moves k × distance by about `steepness` · w at the limits. */
 function openScales({ stock, option, riskAversion, horizon, pricing, maxVariance }: ExactOptionProblem): Scales {
   const steepness = Math.max(stock.arrivalDecay, option.arrivalDecay) * riskAversion * (stock.limit + option.limit);
@@ -59,17 +61,21 @@ function openScales({ stock, option, riskAversion, horizon, pricing, maxVariance
   };
 }
 
-/** ν C_ν² is at most about life / 8π at any variance, and fades only below ν ≈ (ξ² + θα) · life. */
+/** ξ²νC_ν² is at most about ξ² life / 8π, and fades only below ν ≈ (ξ² + θα) · life, where it is of the order of ν. */
 function hedgedScales({ option, riskAversion, horizon, pricing }: ExactOptionProblem): Scales {
   const { volOfVariance: xi, meanReversion: theta, longRunVariance: alpha } = pricing;
-  const steepness = (option.arrivalDecay * riskAversion * option.limit * xi ** 2) / (8 * Math.PI);
-  if (steepness * horizon * pricing.option.maturity < NEGLIGIBLE)
-    return { moneyness: Infinity, variance: Infinity, time: Infinity };
+  const steepness = option.arrivalDecay * riskAversion * option.limit;
+  const perLife = (steepness * xi ** 2) / (8 * Math.PI);
+  if (perLife * horizon * pricing.option.maturity < NEGLIGIBLE) return NO_FEATURES;
   const lifeAtHorizon = pricing.option.maturity - horizon;
-  const time = Math.min(Math.sqrt(FAINT / steepness), FAINT / (steepness * lifeAtHorizon), horizon);
+  const time = Math.min(Math.sqrt(FAINT / perLife), FAINT / (perLife * lifeAtHorizon), horizon);
   const life = lifeAtHorizon + time;
-  const variance = (xi ** 2 / 16 + (theta * alpha) / 4) * decayedTime(theta, life);
-  return { moneyness: Math.sqrt(variance * life), variance, time };
+  const memory = decayedTime(theta, life);
+  const faintVariance = FAINT / (steepness * Math.min(horizon, 1 / mixingRate(option)));
+  const variance = Math.min((xi ** 2 * memory) / 16, 4 * faintVariance) + (theta * alpha * memory) / 8;
+  // From a variance far below ξ² · life, the mid moves only about ν/ξ before the variance dies out.
+  const moneyness = Math.min(Math.sqrt(variance * life), (4 * variance * Math.sqrt(life / memory)) / xi);
+  return { moneyness, variance, time };
 }
 
 /** A bound on |s − K| past which the option is as good as stock or worthless, under either measure. */

@@ -4,33 +4,37 @@ import type { Plan } from '../../model/plan.js';
 import type { StateRange } from '../../model/state.js';
 import type { Policy } from '../../policies/policy.js';
 import { ExactOptionPolicy } from './policy.js';
-import { exactOptionProblem, TIER_RATIO, varianceTier } from './problem.js';
+import { type ExactOptionProblem, exactOptionProblem, spanTier, TIER_RATIO, varianceTier } from './problem.js';
 import { isSolvable, tooLarge, varianceOutOfRange } from './size.js';
 import type { ExactOptionTable } from './solve.js';
 
 // A preset is one object for all its requests. Its last plan is kept, which holds no table.
-const lastPlans = new WeakMap<OptionModel, { readonly tier: number; readonly plan: Plan<Policy> }>();
+const lastPlans = new WeakMap<
+  OptionModel,
+  { readonly tier: number; readonly span: number; readonly plan: Plan<Policy> }
+>();
 
 /** Blames the limits if no variance could be served, and otherwise the variance. */
-function refusal(model: OptionModel, variance: number): VolquoteError {
-  let tier = varianceTier(model, 0);
-  const first = exactOptionProblem(model, tier);
-  if (!isSolvable(first)) return tooLarge(first);
-  while (tier * TIER_RATIO < variance && isSolvable(exactOptionProblem(model, tier * TIER_RATIO))) tier *= TIER_RATIO;
+function refusal(model: OptionModel, variance: number, span: number): VolquoteError {
+  const problemAt = (tier: number): ExactOptionProblem => exactOptionProblem(model, tier, span);
+  let tier = varianceTier(model, 0, span);
+  if (!isSolvable(problemAt(tier))) return tooLarge(problemAt(tier));
+  while (tier * TIER_RATIO < variance && isSolvable(problemAt(tier * TIER_RATIO))) tier *= TIER_RATIO;
   return varianceOutOfRange(tier, variance);
 }
 
 /** The exact policy of a unit model whose limits are finite and at least one order, for every state in `range`. */
 export function planExactOption(model: OptionModel, range: StateRange): Plan<Policy> {
-  const tier = varianceTier(model, range.maxVariance);
+  const span = spanTier(model, range.earliestTime);
+  const tier = varianceTier(model, range.maxVariance, span);
   const last = lastPlans.get(model);
-  if (last?.tier === tier) return last.plan;
-  const problem = exactOptionProblem(model, tier);
-  if (!isSolvable(problem)) throw refusal(model, range.maxVariance);
+  if (last?.tier === tier && last.span === span) return last.plan;
+  const problem = exactOptionProblem(model, tier, span);
+  if (!isSolvable(problem)) throw refusal(model, range.maxVariance, span);
   const plan: Plan<Policy> = {
     solves: [{ solver: 'exact_option', key: `exact_option:${JSON.stringify(problem)}`, problem }],
-    build: ([table]) => new ExactOptionPolicy(problem, model.option.strike, table as ExactOptionTable),
+    build: ([table]) => new ExactOptionPolicy(problem, model, table as ExactOptionTable),
   };
-  lastPlans.set(model, { tier, plan });
+  lastPlans.set(model, { tier, span, plan });
   return plan;
 }

@@ -1,4 +1,5 @@
 import { fieldError } from '../../errors.js';
+import type { OptionModel } from '../../model/model.js';
 import type { MarketState } from '../../model/state.js';
 import type { Distances, Policy } from '../../policies/policy.js';
 import type { ExactOptionProblem } from './problem.js';
@@ -20,14 +21,14 @@ function clamp(value: number, low: number, high: number): number {
 export class ExactOptionPolicy implements Policy {
   readonly quadraticInInventory = false;
   readonly #problem: ExactOptionProblem;
-  readonly #strike: number;
+  readonly #model: OptionModel;
   readonly #reader: TableReader;
 
-  constructor(problem: ExactOptionProblem, strike: number, table: ExactOptionTable) {
+  constructor(problem: ExactOptionProblem, model: OptionModel, table: ExactOptionTable) {
     const reader = readers.get(table) ?? new TableReader(table);
     readers.set(table, reader);
     this.#problem = problem;
-    this.#strike = strike;
+    this.#model = model;
     this.#reader = reader;
   }
 
@@ -62,13 +63,14 @@ export class ExactOptionPolicy implements Policy {
   }
 
   #moveTo({ midPrice, variance, time }: MarketState): void {
-    const { horizon, maxVariance } = this.#problem;
+    const { horizon: span, maxVariance } = this.#problem;
+    const { horizon, option } = this.#model;
     if (!(variance >= 0 && variance <= maxVariance)) throw varianceOutOfRange(maxVariance, variance);
-    if (!(time >= 0 && time <= horizon)) {
-      const description = `must be from 0 to ${horizon}, got ${time}`;
+    if (!(time <= horizon && horizon - time <= span)) {
+      const description = `must be from ${horizon - span} to ${horizon}, got ${time}`;
       throw fieldError([{ field: 'state.time', description }], 'STATE_OUT_OF_RANGE', 'OUT_OF_RANGE');
     }
-    this.#reader.moveTo(midPrice - this.#strike, variance, horizon - time);
+    this.#reader.moveTo(midPrice - option.strike, variance, horizon - time);
   }
 
   /** V less its flat value: linear in each inventory between whole orders, and beyond the limits. */

@@ -15,6 +15,7 @@ export interface Leg {
 export interface ExactOptionProblem {
   readonly variant: OptionVariant;
   readonly pricing: PricingModel;
+  /** The table's clock starts this long before the model's horizon. */
   readonly horizon: number;
   readonly riskAversion: number;
   readonly absoluteClearing: boolean;
@@ -29,12 +30,27 @@ const FIRST_TIER = 3;
 export const TIER_RATIO = 4;
 
 /** The top of the lowest tier that holds `variance`. */
-export function varianceTier(model: OptionModel, variance: number): number {
+export function varianceTier(model: OptionModel, variance: number, span = model.horizon): number {
   // With α = 0 the unit is the variance that moves the mid by about one spread over the horizon.
-  const unit = model.longRunVariance || 1 / (model.option.arrivalDecay ** 2 * model.horizon);
+  const unit = model.longRunVariance || 1 / (model.option.arrivalDecay ** 2 * span);
   let top = Math.max(FIRST_TIER * unit, Number.MIN_VALUE);
   while (top < variance) top *= TIER_RATIO;
   return top;
+}
+
+/** A horizon with more orders than this is a date, such as epoch seconds, rather than the length of a session. */
+const ORDERS_IN_A_DATE = 1e7;
+/** A table for such a clock spans at least this many orders, so that a session does not run through many tables. */
+const ORDERS_IN_A_SESSION = 1e5;
+
+/** How long before the horizon the table that holds `time` starts. */
+export function spanTier(model: OptionModel, time: number): number {
+  const rate = model.option.arrivalRate;
+  let span = model.horizon;
+  if (rate * span <= ORDERS_IN_A_DATE) return span;
+  const needed = Math.max(model.horizon - time, ORDERS_IN_A_SESSION / rate);
+  while (span / TIER_RATIO >= needed) span /= TIER_RATIO;
+  return span;
 }
 
 function legOf(inventoryLimit: number, arrivalRate: number, arrivalDecay: number, clearingFee: number): Leg {
@@ -42,9 +58,10 @@ function legOf(inventoryLimit: number, arrivalRate: number, arrivalDecay: number
   return { limit: Math.floor(inventoryLimit * (1 + 1e-12)), arrivalRate, arrivalDecay, clearingFee };
 }
 
-export function exactOptionProblem(model: OptionModel, maxVariance: number): ExactOptionProblem {
-  const { variant, horizon, riskAversion, meanReversion, longRunVariance, volOfVariance, correlation, option } = model;
-  const { type, maturity, variancePremium, volatilityRiskPrice } = option;
+export function exactOptionProblem(model: OptionModel, maxVariance: number, span = model.horizon): ExactOptionProblem {
+  const { variant, riskAversion, meanReversion, longRunVariance, volOfVariance, correlation, option } = model;
+  const { type, variancePremium, volatilityRiskPrice } = option;
+  const maturity = span + (option.maturity - model.horizon);
   const hedged = variant === 'option_hedged';
   return {
     variant,
@@ -56,7 +73,7 @@ export function exactOptionProblem(model: OptionModel, maxVariance: number): Exa
       // A put and a call have the same C_ν, which is all of the hedged risk.
       option: { type: hedged ? 'call' : type, strike: 0, maturity, variancePremium, volatilityRiskPrice },
     },
-    horizon,
+    horizon: span,
     riskAversion,
     absoluteClearing: !hedged && model.absoluteClearing,
     stock: hedged

@@ -2,8 +2,8 @@ import { fieldError, type VolquoteError } from '../../errors.js';
 import { cellCount, chooseGrid } from './grid.js';
 import type { ExactOptionProblem } from './problem.js';
 
-/** A table holds four bytes a cell, so this is 120 MiB. It bounds the time of a solve as well. */
-const MAX_CELLS = 30 * 2 ** 20;
+/** A table holds four bytes a cell, so this is 124 MiB. It bounds the time of a solve as well. */
+const MAX_CELLS = 31 * 2 ** 20;
 /** Each node costs a price and twelve more bytes, which is what counts when the lattice is small. */
 const NODE_COST_IN_CELLS = 24;
 /** A coarser table would seldom be accurate enough. */
@@ -34,7 +34,10 @@ export function tooLarge(problem: ExactOptionProblem): VolquoteError {
       `of ${option.limit} orders needs ${excess} the largest table that the exact method allows; ` +
       'lower the limits, or use the asymptotic method',
   };
-  const stockLimit = { field: 'model.inventoryLimit', description: `of ${stock.limit} orders is too high` };
+  const stockLimit = {
+    field: 'model.inventoryLimit',
+    description: `of ${stock.limit} orders is too high for this option limit`,
+  };
   return fieldError(variant === 'option_hedged' ? [optionLimit] : [stockLimit, optionLimit], 'PROBLEM_TOO_LARGE');
 }
 

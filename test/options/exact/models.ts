@@ -1,0 +1,45 @@
+import type { OptionModel } from '../../../src/model/model.js';
+import { type MarketState, rangeOf } from '../../../src/model/state.js';
+import { planExactOption } from '../../../src/options/exact/index.js';
+import { closedDistances, type Policy } from '../../../src/policies/policy.js';
+import { resolvePlan } from '../../../src/policies/solvers.js';
+
+/** The paper's market with few orders and low limits. The option's order flow defaults to the stock's. */
+export function optionModel(changes: Partial<OptionModel> = {}, option: Partial<OptionModel['option']> = {}) {
+  const model = {
+    variant: 'stock_and_option',
+    horizon: 1,
+    riskAversion: 0.2,
+    clearingFee: 0,
+    absoluteClearing: false,
+    orderSize: 1,
+    meanReversion: 0.02,
+    longRunVariance: 4,
+    volOfVariance: 0.5,
+    correlation: 0.7,
+    arrivalRate: 20,
+    arrivalDecay: 1.5,
+    inventoryLimit: 2,
+    impact: { kind: 'none' },
+    omitFutureImpact: false,
+    chargeImpactCost: false,
+    ...changes,
+  };
+  const { arrivalRate, arrivalDecay, inventoryLimit, horizon: maturity } = model;
+  const contract = { type: 'call', strike: 100, maturity, variancePremium: 0, volatilityRiskPrice: 0 };
+  return { ...model, option: { ...contract, arrivalRate, arrivalDecay, inventoryLimit, ...option } } as OptionModel;
+}
+
+export function stateOf(changes: Partial<MarketState> = {}): MarketState {
+  return { midPrice: 100, variance: 4, inventory: 0, optionInventory: 0, time: 0, impact: 0, ...changes };
+}
+
+export function exactPolicy(model: OptionModel, state = stateOf()) {
+  return resolvePlan(planExactOption(model, rangeOf(state)));
+}
+
+export function quote(policy: Policy, changes: Partial<MarketState> = {}) {
+  const out = closedDistances();
+  policy.distances(stateOf(changes), out);
+  return out;
+}
