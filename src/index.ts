@@ -1,1 +1,18 @@
-export { VolquoteError } from './errors.js';
+import { createEngine } from './service/engine.js';
+
+export type { CreateJobRequest, Job, JobResult, JobSpec } from './contract/generated/volquote/v1/job.js';
+export type { Method, Model, Preset, State, Variant, Venue } from './contract/generated/volquote/v1/model.js';
+export type {
+  LegQuote,
+  OptionPrice,
+  OptionRisk,
+  PriceOptionRequest,
+  Quote,
+  QuoteRequest,
+  SideQuote,
+} from './contract/generated/volquote/v1/quote.js';
+export { type ErrorStatus, type FieldViolation, VolquoteError } from './errors.js';
+export { createEngine, type Engine, type EngineOptions, type Input } from './service/engine.js';
+
+/** The calls of an engine that has the built-in presets. */
+export const { quote, priceOption, runJob } = createEngine();

@@ -44,7 +44,7 @@ export type Validator<T> = (input: unknown) => T;
 export function validatorOf<T>(message: DescMessage, checkMeaning?: (request: T) => unknown): Validator<T> {
   let validate: ValidateFunction<T> | undefined;
   return (input) => {
-    validate ??= ajv.compile<T>(messageSchema(message, dialect));
+    validate ??= compile<T>(message);
     if (validate(input)) return input;
     const violations: FieldViolation[] = [];
     if (renameSnakeCase(message, input, '', violations) && validate(input) && violations.length === 0) return input;
@@ -57,6 +57,14 @@ export function validatorOf<T>(message: DescMessage, checkMeaning?: (request: T)
     for (const violation of meaningViolations(input as T, checkMeaning)) addUnlessCovered(violations, violation);
     throw fieldError(violations);
   };
+}
+
+const compiled = new Map<DescMessage, ValidateFunction>();
+
+function compile<T>(message: DescMessage): ValidateFunction<T> {
+  const validate = compiled.get(message) ?? ajv.compile(messageSchema(message, dialect));
+  compiled.set(message, validate);
+  return validate as ValidateFunction<T>;
 }
 
 function addUnlessCovered(violations: FieldViolation[], violation: FieldViolation): void {

@@ -1,0 +1,32 @@
+import { messageNamed } from '../contract/descriptors.js';
+import type { CreateJobRequest, Job } from '../contract/generated/volquote/v1/job.js';
+import { validatorOf } from '../contract/validator.js';
+import type { JobEnvironment } from './job-kind.js';
+import { LocalRun } from './local-run.js';
+import { resolveJob } from './resolve-job.js';
+import { TaskPool } from './task-pool.js';
+
+export interface StandaloneJob {
+  /** The job once it has succeeded; it rejects with the job's error. */
+  readonly finished: Promise<Job>;
+  /** From 0 to 1. */
+  progress(): number;
+}
+
+/** Checks a CreateJob request and runs it as the service would, with no store, on threads that end with it. */
+export function startStandaloneJob(request: unknown, environment: JobEnvironment, threads: number): StandaloneJob {
+  const validate = validatorOf<CreateJobRequest>(messageNamed('CreateJobRequest'), (invalid) =>
+    resolveJob(invalid, environment),
+  );
+  const { kind, input, spec } = resolveJob(validate(request), environment);
+  const startTime = new Date().toISOString();
+  const pool = new TaskPool(threads);
+  const run = new LocalRun(pool, kind, input);
+  const finished = run.result
+    .then((result): Job => {
+      const times = { createTime: startTime, startTime, endTime: new Date().toISOString() };
+      return { id: 'local', kind, state: 'JOB_STATE_SUCCEEDED', progress: 1, ...times, spec, result };
+    })
+    .finally(() => pool.close());
+  return { finished, progress: () => run.progress() };
+}
