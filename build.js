@@ -2,7 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 
 process.chdir(import.meta.dirname);
 
@@ -34,19 +35,34 @@ function step(name, inputs, outputs, run) {
 
 mkdirSync('dist/.stamps', { recursive: true });
 
-step('contract', ['proto', 'buf.gen.yaml'], ['src/contract/generated', 'dist/contract.binpb'], () => {
-  tool('buf', 'generate');
-  tool('buf', 'build', '--as-file-descriptor-set', '--output', 'dist/contract.binpb');
+const HEALTH_PROTO = join(dirname(createRequire(import.meta.url).resolve('grpc-health-check/package.json')), 'proto');
+
+step(
+  'contract',
+  ['proto', 'buf.gen.yaml'],
+  ['src/contract/generated', 'dist/contract.binpb', 'dist/health.binpb'],
+  () => {
+    tool('buf', 'generate');
+    tool('buf', 'build', '--as-file-descriptor-set', '--output', 'dist/contract.binpb');
+    tool(
+      'buf',
+      'build',
+      HEALTH_PROTO,
+      '--config',
+      '{"version":"v2"}',
+      '--as-file-descriptor-set',
+      '--output',
+      'dist/health.binpb',
+    );
+  },
+);
+
+step('kernel', ['src/simulation/assembly'], ['dist/kernel.wasm'], () => {
+  tool('asc', '--config', 'src/simulation/assembly/asconfig.json', '--outFile', 'dist/kernel.wasm');
 });
 
-if (existsSync('src/simulation/assembly/asconfig.json')) {
-  step('kernel', ['src/simulation/assembly'], ['dist/kernel.wasm'], () => {
-    tool('asc', '--config', 'src/simulation/assembly/asconfig.json', '--outFile', 'dist/kernel.wasm');
-  });
-}
-
 step('typescript', ['src', 'tsconfig.json'], ['dist/index.js'], () => {
-  if (existsSync('src/web/static')) cpSync('src/web/static', 'dist/web/static', { recursive: true });
+  cpSync('src/web/static', 'dist/web/static', { recursive: true });
   tool('tsc');
-  if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
+  chmodSync('dist/cli/main.js', 0o755);
 });

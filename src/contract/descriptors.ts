@@ -11,26 +11,19 @@ import {
   hasExtension,
   type JsonValue,
   type Message,
-  toBinary,
   toJson,
 } from '@bufbuild/protobuf';
-import { FileDescriptorProtoSchema, FileDescriptorSetSchema } from '@bufbuild/protobuf/wkt';
+import { FileDescriptorSetSchema } from '@bufbuild/protobuf/wkt';
 import { builtFile } from '../package-files.js';
 import type { FieldRules, HttpRoute } from './generated/volquote/v1/annotations.js';
 
 const PACKAGE = 'volquote.v1';
-const descriptorSet = fromBinary(FileDescriptorSetSchema, readFileSync(builtFile('contract.binpb')));
-const registry = createFileRegistry(descriptorSet);
+const registry = createFileRegistry(fromBinary(FileDescriptorSetSchema, readFileSync(builtFile('contract.binpb'))));
 
 /** Every call of every service. */
 export const RPCS: readonly DescMethod[] = [...registry.files]
   .flatMap((file) => file.services)
   .flatMap((service) => service.methods);
-
-/** The encoded file descriptors, as gRPC reflection serves them. */
-export function encodedFileDescriptors(): Buffer[] {
-  return descriptorSet.file.map((file) => Buffer.from(toBinary(FileDescriptorProtoSchema, file)));
-}
 
 /** A message of the package, by its short name. */
 export function messageNamed(name: string): DescMessage {

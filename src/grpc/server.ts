@@ -1,12 +1,13 @@
 import { Server, ServerCredentials } from '@grpc/grpc-js';
-import { ReflectionService } from '@grpc/reflection';
-import { HealthImplementation, service as healthService } from 'grpc-health-check';
-import { encodedFileDescriptors, RPCS } from '../contract/descriptors.js';
+import { HealthImplementation } from 'grpc-health-check';
+import { RPCS } from '../contract/descriptors.js';
 import { LARGEST_REQUEST_BYTES } from '../service/limits.js';
 import { authorityOf } from '../service/listener-security.js';
 import type { Service } from '../service/service.js';
 import { settingError } from '../service/settings.js';
 import { handlerOf } from './handlers.js';
+import { keyInterceptor } from './key-interceptor.js';
+import { addReflection } from './reflection.js';
 
 /** Each stream may buffer a flow-control window, so a connection gets a bounded number of them. */
 const MAX_CALLS_PER_CONNECTION = 2048;
@@ -20,14 +21,16 @@ const asIs = (bytes: Buffer): Buffer => bytes;
 /** The gRPC face of the service, with standard health and reflection. */
 export class GrpcServer {
   private readonly health = new HealthImplementation();
-  private readonly server = new Server({
-    'grpc.max_receive_message_length': LARGEST_REQUEST_BYTES,
-    'grpc.max_concurrent_streams': MAX_CALLS_PER_CONNECTION,
-    'grpc.keepalive_time_ms': KEEPALIVE_MS,
-    'grpc.enable_channelz': 0,
-  });
+  private readonly server: Server;
 
   constructor(private readonly service: Service) {
+    this.server = new Server({
+      'grpc.max_receive_message_length': LARGEST_REQUEST_BYTES,
+      'grpc.max_concurrent_streams': MAX_CALLS_PER_CONNECTION,
+      'grpc.keepalive_time_ms': KEEPALIVE_MS,
+      'grpc.enable_channelz': 0,
+      interceptors: service.keys.required ? [keyInterceptor(service)] : [],
+    });
     for (const call of service.calls) {
       const { name, parent, methodKind } = call.rpc;
       const definition = {
@@ -43,13 +46,7 @@ export class GrpcServer {
     }
     this.setServing(false);
     this.health.addToServer(this.server);
-    // Reflection reads only `fileDescriptorProtos`. Descriptors that have been through its loader lose their file names.
-    const contract = {
-      format: 'Protocol Buffer 3 DescriptorProto',
-      type: {},
-      fileDescriptorProtos: encodedFileDescriptors(),
-    };
-    new ReflectionService({ contract, health: healthService.Check.requestType } as never).addToServer(this.server);
+    addReflection(this.server);
   }
 
   setServing(serving: boolean): void {
