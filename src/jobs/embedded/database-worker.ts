@@ -16,12 +16,24 @@ export default function callDatabase({ folder, method, args }: DatabaseCall): Pr
   return captureOutcome(() => {
     try {
       if (method === 'close') return database?.close();
-      database ??= new JobDatabase(folder);
-      return Reflect.apply(database[method], database, args);
+      return call(folder, method, args);
     } catch (error) {
       throw explain(error, folder);
     }
   });
+}
+
+function call(folder: string, method: keyof JobDatabase, args: unknown[], mayReopen = true): unknown {
+  database ??= new JobDatabase(folder);
+  try {
+    return Reflect.apply(database[method], database, args);
+  } catch (error) {
+    // A file that was read-only when it was opened stays so until it is opened again.
+    if (!mayReopen || (error as { code?: string }).code !== 'SQLITE_READONLY') throw error;
+    database.close();
+    database = undefined;
+    return call(folder, method, args, false);
+  }
 }
 
 function explain(error: unknown, folder: string): VolquoteError {
