@@ -1,0 +1,58 @@
+import { writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { quote } from '../../src/index.js';
+import { QUOTE, STATE, until } from '../support/api.js';
+import { tempFile } from '../support/files.js';
+import { runCli, startProcess } from '../support/process.js';
+
+const FLAGS = '--preset paper --mid-price 100 --variance 4 --inventory -2 --time 0'.split(' ');
+
+test('quote prints a table, or the response of the API', () => {
+  expect(runCli(['quote', ...FLAGS, '--tick-size', '0.05']).stdout).toMatch(/ask +101\.65 .*\nbid +99\.9 /);
+  const { stdout } = runCli([
+    'quote',
+    ...FLAGS,
+    '--variant',
+    'impact_constant',
+    '--impact-size',
+    '0.1',
+    '--impact-omit-future-impact',
+    '--json',
+  ]);
+  const model = { impact: { size: 0.1, omitFutureImpact: true } };
+  expect(JSON.parse(stdout)).toEqual(
+    quote({ ...QUOTE, variant: 'impact_constant', model, state: { ...STATE, inventory: -2 } }),
+  );
+});
+
+test('flags override a request from standard input', () => {
+  const { stdout } = runCli(['quote', '--request', '-', '--inventory', '3', '--json'], {
+    input: JSON.stringify(QUOTE),
+  });
+  expect(JSON.parse(stdout).stock.ask.distance).toBeCloseTo(-0.363333, 5);
+});
+
+test('options are priced and quoted', () => {
+  const option = ['--preset', 'paper-option', ...FLAGS.slice(2), '--option-strike', '97'];
+  expect(runCli(['price', ...option]).stdout).toMatch(/price +3\.042255/);
+  expect(runCli(['quote', ...option, '--option-inventory', '1']).stdout).toMatch(/option: mid 3\.04.*h1 +-0\.38/s);
+});
+
+test('bad input names the field and fails, with no stack', () => {
+  const { status, stdout, stderr } = runCli(['quote', ...FLAGS, '--variance', '4,5', '--json']);
+  expect([status, stderr]).toEqual([1, 'volquote: state.variance must be a finite number, got "4,5"\n']);
+  expect(JSON.parse(stdout).error.fieldViolations[0].field).toBe('state.variance');
+});
+
+test('serve reloads on SIGHUP, refuses a port that is taken, and stops cleanly on SIGTERM', async () => {
+  const file = tempFile('presets.yaml', 'first: {}');
+  const server = await startProcess({ VOLQUOTE_PRESETS: file });
+  writeFileSync(file, 'second: {}');
+  server.child.kill('SIGHUP');
+  await until(async () => (await server.http.get('/v1/presets')).body.presets.at(-1).name === 'second');
+  await expect(startProcess({ VOLQUOTE_HTTP_PORT: new URL(server.httpUrl).port })).rejects.toThrow(
+    /exited with 1: volquote: VOLQUOTE_HTTP_PORT.*EADDRINUSE/,
+  );
+  expect(await server.stop()).toBe(0);
+  expect(server.stderr()).toBe('');
+});

@@ -1,0 +1,42 @@
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { RPCS, routeOf } from '../../src/contract/descriptors.js';
+import { testServer } from '../support/server.js';
+
+let server: Awaited<ReturnType<typeof testServer>>;
+let document: Record<string, never>;
+beforeAll(async () => {
+  server = await testServer();
+  document = (await server.http.get('/openapi.json').expect(200)).body;
+});
+afterAll(() => server.close());
+
+function expectToMatch(schema, value) {
+  const ajv = new Ajv2020({ strict: false, validateFormats: false });
+  ajv.validate({ ...schema, components: document.components }, value);
+  expect(ajv.errors).toBeNull();
+}
+
+test.each(RPCS.filter((rpc) => routeOf(rpc)?.example).map((rpc) => [rpc.name, routeOf(rpc).path]))(
+  'the example of %s works, and the response fits its schema',
+  async (_, path) => {
+    const { requestBody, responses } = document.paths[path].post;
+    const { schema, example } = requestBody.content['application/json'];
+    expectToMatch(schema, example);
+    const response = await server.http.post(path, example);
+    const body = response.status === 202 ? await server.http.endedJob(response.body.id) : response.body;
+    expectToMatch(responses[response.status].content['application/json'].schema, body);
+    expectToMatch(responses.default.content['application/json'].schema, (await server.http.post(path, { x: 1 })).body);
+  },
+);
+
+test('every field has its description and bounds from the contract', () => {
+  const { schemas } = document.components;
+  expect(schemas.Model.properties.arrivalDecay).toMatchObject({
+    exclusiveMinimum: 0,
+    description: expect.stringContaining('per price'),
+  });
+  const fields = Object.values(schemas).flatMap(({ properties = {} }) => Object.entries(properties));
+  expect(fields.length).toBeGreaterThan(200);
+  expect(fields.filter(([, { description }]) => !description)).toEqual([]);
+});

@@ -1,0 +1,177 @@
+import { connect } from 'node:net';
+import { status } from '@grpc/grpc-js';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { QUOTE, STATE, simulationJob } from '../support/api.js';
+import { testServer } from '../support/server.js';
+
+let server: Awaited<ReturnType<typeof testServer>>;
+beforeAll(async () => {
+  server = await testServer();
+});
+afterAll(() => server.close());
+
+const refusal = async (path, body, code = 400) => (await server.http.post(path, body).expect(code)).body.error;
+const withState = (change) => ({ ...QUOTE, state: { ...STATE, ...change } });
+
+test('an error has the documented shape, and is the same over both transports', async () => {
+  const request = { ...QUOTE, model: { arrivalDecay: 0, correlation: 2 } };
+  const error = await refusal('/v1/quotes', request);
+  expect(error).toEqual({
+    code: 400,
+    status: 'INVALID_ARGUMENT',
+    reason: 'INVALID_FIELD',
+    message: 'model.correlation must be at most 1, got 2; model.arrivalDecay must be greater than 0, got 0',
+    fieldViolations: [
+      { field: 'model.correlation', description: 'must be at most 1, got 2' },
+      { field: 'model.arrivalDecay', description: 'must be greater than 0, got 0' },
+    ],
+  });
+  expect(await server.grpc.refusal('GetQuote', request)).toMatchObject({
+    code: status.INVALID_ARGUMENT,
+    details: error.message,
+    detail: error,
+  });
+});
+
+test.each([
+  [withState({ inventory: null }), 'state.inventory must be a finite number, got null'],
+  [withState({ inventory: '3' }), 'state.inventory must be a finite number, got "3"'],
+  [withState({ inventory: true }), 'state.inventory must be a finite number, got true'],
+  [withState({ inventory: [1] }), 'state.inventory must be a finite number, got a list'],
+  [withState({ midPrice: 'NaN' }), 'state.midPrice must be a finite number, got "NaN"'],
+  [withState({ mid_price: 1 }), 'state.midPrice is given twice, once as mid_price'],
+  [
+    JSON.stringify(withState({ variance: 'X' })).replace('"X"', '1e999'),
+    'state.variance must be a finite number, got Infinity',
+  ],
+  [JSON.stringify(QUOTE).replace('"preset"', '"__proto__":{},"preset"'), '__proto__ is not a known field'],
+  [{ ...QUOTE, state: null }, 'state must be an object, got null'],
+  [{ ...QUOTE, id: 7 }, 'id must be a string, got 7'],
+  [{ ...QUOTE, method: 'best' }, 'method must be one of closed_form, asymptotic, exact, got "best"'],
+  [{ ...QUOTE, method: null }, 'method must be one of closed_form, asymptotic, exact, got null'],
+  [
+    { ...QUOTE, venue: { levels: 1.5, postOnly: 0 } },
+    'venue.postOnly must be true or false, got 0; venue.levels must be a whole number, got 1.5',
+  ],
+  ['[]', 'request must be an object, got a list'],
+  ['null', 'request must be an object, got null'],
+])('nothing is coerced or dropped: %j', async (body, message) => {
+  expect((await refusal('/v1/quotes', body)).message).toBe(message);
+});
+
+test.each(['NaN', 'Infinity', '-Infinity'])('%s on the wire is refused', async (value) => {
+  const { detail } = await server.grpc.refusal('GetQuote', withState({ midPrice: value }));
+  expect(detail.message).toBe(`state.midPrice must be a finite number, got ${value}`);
+});
+
+test('an unknown enum number gets one error over both transports', async () => {
+  const request = { ...QUOTE, variant: 99 };
+  expect((await server.grpc.refusal('GetQuote', request)).detail).toEqual(await refusal('/v1/quotes', request));
+});
+
+test('snake_case names and any spelling of an enum are taken, and the output is canonical', async () => {
+  const expected = await server.http.quote({ ...QUOTE, method: 'METHOD_ASYMPTOTIC', venue: { tickSize: 0.05 } });
+  for (const method of ['asymptotic', 'Asymptotic', 'method_asymptotic', 2]) {
+    const state = { mid_price: 100, variance: 4, inventory: 0, time: 0 };
+    expect(
+      await server.http.quote({ preset: 'paper', variant: 'unspecified', method, state, venue: { tick_size: 0.05 } }),
+    ).toEqual(expected);
+  }
+  expect(expected).toMatchObject({ variant: 'VARIANT_STOCK', method: 'METHOD_ASYMPTOTIC', value: 0 });
+});
+
+test('a body that cannot be read is refused', async () => {
+  expect(await refusal('/v1/quotes', '{"preset": ')).toMatchObject({ reason: 'MALFORMED_JSON' });
+  expect((await server.http.post('/v1/quotes').type('form').send('a=1').expect(415)).body.error.message).toContain(
+    'application/json',
+  );
+  expect(await refusal('/v1/quotes?method=exact', QUOTE)).toMatchObject({ fieldViolations: [{ field: 'method' }] });
+  expect((await server.grpc.refusal('GetQuote', Buffer.from([0x32, 0x7f, 1]))).detail).toMatchObject({
+    code: 400,
+    reason: 'MALFORMED_MESSAGE',
+  });
+  await server.http.post('/v1/quotes', `\ufeff${JSON.stringify(QUOTE)}`).expect(200);
+});
+
+test('an oversized body is refused over both transports', async () => {
+  const request = { ...QUOTE, id: 'x'.repeat(2 ** 20) };
+  const error = await refusal('/v1/quotes', request, 413);
+  expect(error).toMatchObject({ status: 'RESOURCE_EXHAUSTED', reason: 'BODY_TOO_LARGE' });
+  expect((await server.grpc.refusal('GetQuote', request)).detail).toEqual(error);
+});
+
+test('a flood of faults gives a bounded error', async () => {
+  const junk = Object.fromEntries(Array.from({ length: 5000 }, (_, i) => [`field${i}`, 1]));
+  expect((await refusal('/v1/quotes', { ...QUOTE, ...junk })).message).toMatch(/^field0 .* has 4900 more faults$/);
+  const { details } = await server.grpc.refusal('CreateJob', {
+    frontier: { ...QUOTE, riskAversions: Array(64).fill(-1) },
+  });
+  expect(details.length).toBeLessThan(2000);
+});
+
+test('a bad item of a batch or a stream fails alone', async () => {
+  const requests = [QUOTE, { ...withState({ time: 2 }), id: 'late' }, { ...QUOTE, method: 'exact' }, QUOTE];
+  const { results } = (await server.http.post('/v1/quotes:batch', { requests: [...requests, null] }).expect(200)).body;
+  expect(results.map((result) => result.quote?.method ?? result.id ?? result.error.code)).toEqual([
+    'METHOD_CLOSED_FORM',
+    'late',
+    'METHOD_EXACT',
+    'METHOD_CLOSED_FORM',
+    400,
+  ]);
+  const stream = server.grpc.streamQuotes();
+  for (const item of [Buffer.from([0x32, 0x7f]), ...requests]) stream.write(item);
+  const [malformed, ...rest] = await stream.end().toArray();
+  expect(malformed.error.reason).toBe('MALFORMED_MESSAGE');
+  expect(rest).toEqual(results.slice(0, 4));
+});
+
+test('a batch takes from 0 to 10,000 items, and a bounded number of ladder levels', async () => {
+  expect((await server.http.post('/v1/quotes:batch', {}).expect(200)).body).toEqual({ results: [] });
+  const requests = Array(10_000).fill(QUOTE);
+  expect((await server.http.post('/v1/quotes:batch', { requests }).expect(200)).body.results).toHaveLength(10_000);
+  expect((await refusal('/v1/quotes:batch', { requests: [...requests, QUOTE] })).message).toBe(
+    'requests must have at most 10000 items, got 10001',
+  );
+  const ladders = Array(10_000).fill({ ...QUOTE, venue: { levels: 30 } });
+  expect(await refusal('/v1/quotes:batch', { requests: ladders })).toMatchObject({ reason: 'BATCH_TOO_LARGE' });
+});
+
+test.each([
+  [{}, 'request must have one of simulation, frontier'],
+  [{ ...simulationJob(), frontier: QUOTE }, 'frontier cannot be given with simulation'],
+  [
+    simulationJob({ paths: 0, state: {} }),
+    'simulation.paths must be at least 1, got 0; simulation.state.midPrice is required',
+  ],
+  [simulationJob({ paths: 1e9, steps: 1e6 }), 'simulation.paths × steps × 1 runs must be at most'],
+  [simulationJob({ strategies: ['closed_form', 'magic'] }), 'simulation.strategies[1] must be one of'],
+  [simulationJob({ seed: 2 ** 53 }), 'simulation.seed must be a whole number'],
+  [simulationJob({ seed: '18446744073709551616' }), 'simulation.seed must be a whole number'],
+  [simulationJob({ model: { openEnded: true } }), 'simulation.model.horizon is required'],
+  [simulationJob({ model: { impact: { size: 1 } } }), 'simulation.model.impact.size is not used'],
+  [simulationJob({ symmetricSpread: 1 }), 'simulation.symmetricSpread needs the strategy symmetric'],
+  [simulationJob({ venue: {} }), 'simulation.venue is not a known field'],
+])('a bad job is refused at once: %j', async (request, message) => {
+  expect((await refusal('/v1/jobs', request)).message).toContain(message);
+});
+
+test.each([
+  ['/v1/jobs?pageSize=ten', 400, 'pageSize'],
+  ['/v1/jobs?page_size=-1', 400, 'pageSize must be at least 0'],
+  ['/v1/jobs?pageToken=abc', 400, 'pageToken'],
+  ['/v1/jobs?colour=red', 400, 'colour'],
+  ['/v1/jobs/%E0%A4%A', 400, 'not a valid url'],
+  ['/v1/jobs/job-00', 404, 'there is no job'],
+  ['/v1/jobs/job-00:watch', 404, 'there is no job'],
+  ['/v2/<script>', 404, 'there is no route'],
+])('GET %s is a %d', async (path, code, message) => {
+  const response = await server.http.get(path).expect(code).expect('content-type', /json/);
+  expect(response.body.error).toMatchObject({ code, message: expect.stringContaining(message) });
+});
+
+test('bytes that are not HTTP get the same error shape', async () => {
+  const socket = connect(Number(new URL(server.httpUrl).port), '127.0.0.1').end('hello\r\n\r\n');
+  const [, body] = (await socket.toArray()).join('').split('\r\n\r\n');
+  expect(JSON.parse(body).error.reason).toBe('MALFORMED_REQUEST');
+});

@@ -1,0 +1,125 @@
+import { status } from '@grpc/grpc-js';
+import { expect, onTestFinished, test } from 'vitest';
+import { FairQueue } from '../../src/service/fair-queue.js';
+import { TableCache } from '../../src/service/table-cache.js';
+import { Metrics } from '../../src/telemetry/metrics.js';
+import { httpClient, LONG_JOB, QUOTE, STATE, until } from '../support/api.js';
+import { testServer } from '../support/server.js';
+
+const exact = (model = {}, state = {}) => ({
+  ...QUOTE,
+  method: 'exact',
+  model: { inventoryLimit: 10, ...model },
+  state: { ...STATE, ...state },
+});
+/** A solve of many seconds. */
+const slow = (riskAversion = 0.1) => ({
+  preset: 'paper-option',
+  method: 'exact',
+  model: { riskAversion },
+  state: { ...STATE, optionInventory: 0 },
+});
+
+async function start(flags) {
+  const server = await testServer(flags);
+  onTestFinished(() => server.close());
+  return server;
+}
+
+test('many waiting requests share one solve, and later ones find it cached', async () => {
+  const { http } = await start();
+  const quotes = await Promise.all(
+    [0, 1, 2, 3, 4, 5].map((inventory) => http.quote(exact({}, { inventory, midPrice: 50 + inventory }))),
+  );
+  expect(quotes.every(({ errorEstimate }) => errorEstimate > 0 && errorEstimate < 1e-3)).toBe(true);
+  await http.quote(exact({}, { variance: 3, time: 0.5 }));
+  expect(await http.metric('volquote_solves_total', 'solved')).toBe(1);
+  expect(await http.metric('volquote_solver_cache_tables')).toBe(1);
+  expect(await http.metric('volquote_solver_cache_lookups_total', 'hit')).toBeGreaterThan(0);
+});
+
+test('a moving mid and another strike cause no new solve', async () => {
+  const { http } = await start();
+  for (const [midPrice, strike] of [
+    [100, 100],
+    [140, 100],
+    [3, 100],
+    [100, 90],
+  ]) {
+    await http.quote({
+      preset: 'paper-option',
+      model: { option: { strike } },
+      state: { ...STATE, midPrice, optionInventory: 1 },
+    });
+  }
+  expect(await http.metric('volquote_solves_total')).toBe(1);
+});
+
+test('a far variance widens the solve, and an answer does not depend on what was asked before', async () => {
+  const { http } = await start();
+  const before = await http.quote(exact());
+  expect((await http.quote(exact({}, { variance: 900 }))).stock.spread).toBeGreaterThan(before.stock.spread + 0.5);
+  expect(await http.quote(exact())).toEqual(before);
+});
+
+test('an oversized problem is refused without a solve', async () => {
+  const { http } = await start();
+  expect((await http.post('/v1/quotes', exact({ inventoryLimit: 1e8 })).expect(400)).body.error.reason).toBe(
+    'PROBLEM_TOO_LARGE',
+  );
+  expect(await http.metric('volquote_solves_total')).toBe(0);
+});
+
+test('a deadline ends the wait with an error, not with another method, and the solve goes on', async () => {
+  const { http, grpc } = await start();
+  const late = await http.post('/v1/quotes', exact()).set('X-Request-Timeout', '0.001').expect(504);
+  expect(late.body.error.status).toBe('DEADLINE_EXCEEDED');
+  await until(async () => (await http.metric('volquote_solves_total')) === 1);
+  await http.post('/v1/quotes', exact()).set('X-Request-Timeout', '0.001').expect(200);
+  await http.post('/v1/quotes', exact()).set('X-Request-Timeout', 'soon').expect(400);
+
+  expect((await grpc.refusal('GetQuote', slow(), { deadline: Date.now() + 200 })).code).toBe(status.DEADLINE_EXCEEDED);
+  await until(async () => (await http.metric('volquote_pending_calls')) === 0);
+});
+
+test('a solve does not wait behind a job', async () => {
+  const { http } = await start();
+  const { id } = await http.createJob(LONG_JOB);
+  await http.jobWhen(id, ({ progress }) => progress > 0);
+  await http.quote(exact());
+  expect((await http.job(id)).state).toBe('JOB_STATE_RUNNING');
+});
+
+test('a client that changes a parameter on every call is refused, and others are served', async () => {
+  const server = await start({ apiKeys: 'flood,calm', maxQueuedSolves: 8 });
+  const [flood, calm] = ['flood', 'calm'].map((key) => httpClient(server.httpUrl, key));
+  const flooding = Array.from({ length: 30 }, (_, i) =>
+    flood.post('/v1/quotes', exact({ riskAversion: 0.2 + i / 100, inventoryLimit: 100 })).then(),
+  );
+  await calm.quote(exact());
+  const refused = (await Promise.all(flooding)).filter((response) => response.status !== 200);
+  expect(refused.length).toBeGreaterThan(0);
+  for (const { status: code, headers, body } of refused)
+    expect([code, headers['retry-after'], body.error.reason]).toEqual([429, '1', 'SOLVE_QUEUE_FULL']);
+});
+
+test('clients take turns', async () => {
+  const queue = new FairQueue(1, 40);
+  const order = [];
+  await Promise.all(
+    ['a1', 'a2', 'a3', 'a4', 'b1', 'b2', 'c1'].map((name) => queue.run(name[0], async () => order.push(name))),
+  );
+  expect(order).toEqual(['a1', 'b1', 'c1', 'a2', 'b2', 'a3', 'a4']);
+});
+
+test('the cache stays within its bytes, and never drops a pinned table', () => {
+  const cache = new TableCache(1e6, new Metrics());
+  const held = () => ['preset', 'a', 'b', 'c', 'huge'].filter((key) => cache.get(key));
+  cache.pin(new Map([['preset', { bytes: 3e5 }]]));
+  cache.add('a', { bytes: 3e5 });
+  cache.add('b', { bytes: 3e5 });
+  cache.get('a');
+  cache.add('c', { bytes: 3e5 });
+  expect(cache.add('huge', { bytes: 8e5 })).toBe(false);
+  expect(held()).toEqual(['preset', 'a', 'c']);
+});
