@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { checkSizing } from '../calibration/position-sizing.js';
 import type {
@@ -26,6 +27,10 @@ export function calibrateCommand(): Command {
       const result = calibrationResult(await calibrate.readData(values), request);
       checkNumbers(result);
       const name = values.out === undefined ? undefined : saveCalibration(values.out, result, values.name);
+      if (values.report !== undefined) {
+        const { calibrationReport } = await import('../report/calibration-report.js');
+        writeFileSync(values.report, calibrationReport(result));
+      }
       if (values.json) printJson(result);
       else printCalibration(result);
       if (name !== undefined) console.error(`Wrote the preset "${name}" to ${values.out}`);

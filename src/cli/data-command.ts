@@ -1,14 +1,12 @@
-import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { Command } from 'commander';
 import { messageNamed } from '../contract/descriptors.js';
 import type { DataSummary } from '../contract/generated/volquote/v1/market_data.js';
 import { validatorOf } from '../contract/validator.js';
-import { fieldError } from '../errors.js';
 import { type MarketData, readMarketData } from '../market-data/index.js';
 import { finite } from '../quoting/finite.js';
 import { addMarketDataOptions, type MarketDataFlags, marketDataInput } from './market-data-options.js';
 import { withProgressBar } from './output.js';
+import { checkOutputFiles } from './output-files.js';
 import { RequestFlags } from './request-flags.js';
 
 /** A command that takes a job's request as flags, and streams the request's data from two files on disk. */
@@ -26,7 +24,8 @@ export class DataCommand<Request> {
 
   /** The valid request that the flags describe. Its files are empty, since they never pass through it. */
   request(values: Record<string, unknown>): Request {
-    checkOutputs(values);
+    checkOutputFiles(values, ['report', 'out'], ['trades', 'quotes', 'request']);
+    checkOutputFiles({ presets: process.env.VOLQUOTE_PRESETS, ...values }, ['report'], ['presets']);
     const noFile = (): object => ({ content: Buffer.alloc(0) });
     const request = { ...(this.flags.read(values) as object), data: { trades: noFile(), quotes: noFile() } };
     return validatorOf<Request>(messageNamed(this.messageName))(request);
@@ -39,21 +38,6 @@ export class DataCommand<Request> {
       progress = fraction;
     });
     return withProgressBar(reading, () => progress);
-  }
-}
-
-/** A report replaces its file, so it must not be one that the command reads or keeps presets in. */
-function checkOutputs(values: Record<string, unknown>): void {
-  const identity = (path: string): string => {
-    const stats = statSync(path, { throwIfNoEntry: false, bigint: true });
-    return stats === undefined ? resolve(path) : `${stats.dev}:${stats.ino}`;
-  };
-  if (typeof values.report !== 'string') return;
-  for (const name of ['trades', 'quotes', 'presets', 'request', 'out']) {
-    const path = values[name];
-    if (typeof path === 'string' && identity(path) === identity(values.report)) {
-      throw fieldError([{ field: '--report', description: `must not be the same file as --${name}` }]);
-    }
   }
 }
 

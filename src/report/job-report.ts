@@ -1,6 +1,10 @@
 import type { Job, JobResult, JobSpec } from '../contract/generated/volquote/v1/job.js';
 import { show } from '../contract/violations.js';
 import { fieldError, VolquoteError } from '../errors.js';
+import { backtestReport } from './backtest-report.js';
+import { backtestTables } from './backtest-tables.js';
+import { calibrationReport } from './calibration-report.js';
+import { calibrationTables } from './calibration-tables.js';
 import { frontierReport } from './frontier-report.js';
 import { frontierTables } from './frontier-tables.js';
 import { simulationReport } from './simulation-report.js';
@@ -20,6 +24,8 @@ interface KindReport<Result, Spec> {
 const REPORTS: { [K in Kind]: KindReport<NonNullable<JobResult[K]>, NonNullable<JobSpec[K]>> } = {
   simulation: { page: simulationReport, tables: simulationTables },
   frontier: { page: frontierReport, tables: frontierTables },
+  calibration: { page: calibrationReport, tables: calibrationTables },
+  backtest: { page: backtestReport, tables: backtestTables },
 };
 
 function reportOf({ id, kind, result, spec }: Job): { page(): string; tables(): Record<string, Table> } {

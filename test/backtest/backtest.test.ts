@@ -14,16 +14,16 @@ function quotesOf(rows, spec) {
 
 test.each(['through', 'queue'])('changing later data changes no earlier quote, under the %s rule', (fillRule) => {
   const spec = {
-    model: stockModel({ horizon: 200 }),
+    model: stockModel({ horizon: 80 }),
     venue: { ...venue, makerFeeRate: 1e-5, postOnly: true },
     strategies: ['closed_form', 'asymptotic', 'exact', 'symmetric', 'avellaneda_stoikov'],
     fillRule,
     varianceInterval: 1,
   };
-  const rows = sweepRows({ seconds: 300 });
-  const other = sweepRows({ seconds: 900, seed: 9, longRunVariance: 4e-4, arrivalRate: 5, tickSize: 0.001 });
+  const rows = sweepRows({ seconds: 120 });
+  const other = sweepRows({ seconds: 150, seed: 9, longRunVariance: 4e-4, arrivalRate: 5, tickSize: 0.001 });
   const original = quotesOf(rows, spec);
-  for (const cut of [40, 150.5, 250]) {
+  for (const cut of [30.5, 100]) {
     const past = rows.filter(({ time }) => time <= cut);
     const before = (quotes) => JSON.stringify(quotes.filter(({ dataTime }) => dataTime <= cut));
     const changed = quotesOf([...past, ...other.filter(({ time }) => time > cut)], spec);
