@@ -15,6 +15,9 @@ export interface Comparison {
 
 /** Differences are pooled over this many steps and nodes each way, since at one point two errors may cancel. */
 const NEIGHBOURHOOD = 2;
+/** Closer to the horizon than this, the value is too small for its digits to matter. */
+const EARLIEST_VALUE_TIME = 1e-3;
+
 /** And over all inventories of the same band: below 8 in size, then below 12, 16, 24, 32, 48 and so on. */
 export function bandOf(inventory: number): number {
   const size = Math.abs(inventory);
@@ -50,8 +53,7 @@ export function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
   visitServed(fine, coarse, 'flat', stencils, (entry, other) => {
     const value = fine.flat.values[entry];
     const time = fine.flat.times[Math.floor(entry / (rows * columns))];
-    // Within a step or two of the horizon the value is too small for its digits to matter.
-    const negligible = NEGLIGIBLE_VALUE * Math.max(time, 1);
+    const negligible = NEGLIGIBLE_VALUE * Math.max(time, EARLIEST_VALUE_TIME);
     largestInValue = Math.max(largestInValue, Math.abs(value - other[0]) / (Math.abs(value) + negligible));
   });
   for (let i = 0; i < nearby.length; i++) largest = Math.max(largest, nearby[i]);

@@ -4,7 +4,7 @@ import type { FactorGrid } from './factor-grid.js';
 const MAX_ITERATIONS = 400;
 const RESTART_AFTER = 40;
 /** A step this many times the fastest factor's time has levelled U(0) already; a longer one only adds rounding. */
-const MAX_STIFFNESS = 1e7;
+const MAX_STIFFNESS = 1e13;
 
 /** One implicit step of the value of a flat position: solves the linear equation U = known + step · L U. */
 export class FlatValueEquation {
@@ -37,7 +37,9 @@ export class FlatValueEquation {
     this.step = Math.min(step, MAX_STIFFNESS / grid.stiffness);
     residual.set(known);
     addMultiple(residual, -1, values);
-    grid.addGenerator(values, this.step, residual);
+    // L ignores a constant. Over a long horizon the constant is nearly all of U(0), and would leave rounding errors.
+    for (let node = 0; node < values.length; node++) change[node] = values[node] - values[0];
+    grid.addGenerator(change, this.step, residual);
     const left = this.linear.solve(residual, change, tolerance, MAX_ITERATIONS);
     addMultiple(values, 1, change);
     return left <= tolerance;

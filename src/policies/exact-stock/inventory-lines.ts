@@ -95,10 +95,11 @@ export class InventoryLines {
     for (let at = 0; at < slopes.length; at++) {
       const bid = bidReward[at] + slopes[at];
       const ask = askReward[at] - slopes[at];
-      const larger = Math.exp(bid > ask ? bid : ask);
+      const bidIsLarger = bid > ask;
+      const larger = Math.exp(bidIsLarger ? bid : ask);
       const smaller = larger > 0 ? rateProducts[at] / larger : 0;
-      bids[at] = step * (bid > ask ? larger : smaller);
-      asks[at] = step * (bid > ask ? smaller : larger);
+      bids[at] = step * (bidIsLarger ? larger : smaller);
+      asks[at] = step * (bidIsLarger ? smaller : larger);
     }
   }
 

@@ -17,6 +17,8 @@ export interface Stepping {
   readonly leastShare: number;
   /** The march takes at least this many steps, evenly in the logarithm of time. */
   readonly leastCount: number;
+  /** However long the horizon, no step is longer than this share of the time so far. */
+  readonly mostShare: number;
 }
 
 const ORDER = 4;
@@ -25,13 +27,14 @@ const MAX_GROWTH = 1.22;
 const SAFETY = 0.85;
 const MOST_SHRINKING = 0.3;
 /** The first steps are tiny and of low order, and may double. */
-export const STARTING_STEPS = 7;
-/** The first step is of first order, so it is kept to this share of the time in which the slopes start to move. */
-const FIRST_STEP = 2e-4;
+const STARTING_STEPS = 7;
+/** The first step is of first order. As a share of the onset, it is this much below the floor on later steps. */
+const FIRST_STEP = 0.005;
 /** A time to the horizon below this share of the horizon cannot be written as T − t, so it needs no accuracy. */
 const UNRESOLVED_SHARE = 2 ** -68;
 /** Each implicit equation is solved to this share of a step's tolerance. */
 const SOLVE_SHARE = 0.1;
+const LEAST_SOLVE_SCALE = 1e-4;
 /** On the way to an open-ended limit only the end matters: steps are of first order, and grow by this factor. */
 const OPEN_ENDED_GROWTH = 1.6;
 /** The value is wanted to a relative accuracy, down to this share of what a risk-neutral dealer would earn. */
@@ -63,7 +66,11 @@ export class March {
   private step: number;
   private checkpoint: { time: number; slopes: Float64Array } | undefined;
 
-  constructor(problem: ExactStockProblem, grid: FactorGrid, { tolerance, leastShare, leastCount }: Stepping) {
+  constructor(
+    problem: ExactStockProblem,
+    grid: FactorGrid,
+    { tolerance, leastShare, leastCount, mostShare }: Stepping,
+  ) {
     this.problem = problem;
     this.grid = grid;
     this.tolerance = tolerance;
@@ -79,8 +86,8 @@ export class March {
     const { duration } = problem;
     const shortest = this.openEnded ? 1 : duration * UNRESOLVED_SHARE;
     this.onset = Math.min(Math.max(Math.exp(-this.lines.logInitialRate()), shortest), duration);
-    this.mostShare = Math.log1p(duration / this.onset) / leastCount;
-    this.step = FIRST_STEP * this.onset;
+    this.mostShare = Math.min(Math.log1p(duration / this.onset) / leastCount, mostShare);
+    this.step = FIRST_STEP * leastShare * Math.min(this.onset, Math.max(1 / problem.meanReversion, shortest));
   }
 
   /** U(q + 1) − U(q) at each node and edge. */
@@ -142,9 +149,9 @@ export class March {
     history.prepare(time);
     if (this.steps === 0) lines.calm(history.latest, time, history.trial);
     else lines.approach(history.latest, history.predicted, history.implicitStep, history.trial);
-    if (!slopeEquation.solve(history.known, history.implicitStep, history.trial, SOLVE_SHARE * tolerance)) {
-      return Infinity;
-    }
+    // Near the horizon the value is as small as the time, and the slopes are part of it.
+    const allowed = SOLVE_SHARE * tolerance * (this.openEnded ? 1 : Math.min(Math.max(time, LEAST_SOLVE_SCALE), 1));
+    if (!slopeEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
     return this.isMeasured(time) ? history.localError(this.weights) / tolerance : 0;
   }
 
@@ -158,7 +165,8 @@ export class March {
     const weights = grid.valueImportance.map((weight, node) => weight / (Math.abs(history.known[node]) + negligible));
     const allowed = (SOLVE_SHARE * this.tolerance) / largestWeighted(weights, grid.valueImportance);
     if (!this.valueEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
-    return this.steps >= 2 && this.isMeasured(time) ? history.localError(weights) / this.tolerance : 0;
+    // The first step's error is a fixed share of so small a value, which shorter steps after it cannot mend.
+    return this.steps >= STARTING_STEPS && this.isMeasured(time) ? history.localError(weights) / this.tolerance : 0;
   }
 
   /** Whether a step to `time` can and must be held to the tolerance. The first has nothing to be compared with. */

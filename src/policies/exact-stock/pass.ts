@@ -1,6 +1,6 @@
 import { FactorGrid } from './factor-grid.js';
 import { MAX_TABLE_BYTES } from './limits.js';
-import { March, STARTING_STEPS } from './march.js';
+import { March } from './march.js';
 import type { ExactStockProblem } from './problem.js';
 import type { Resolution } from './resolution.js';
 import { type Surface, SurfaceRecorder } from './surface.js';
@@ -13,7 +13,7 @@ export interface Pass {
   readonly work: number;
 }
 
-/** Interpolation is more accurate than a step, so the table keeps one step in this many. */
+/** Interpolation is more accurate than a step, so the table keeps one step in this many while steps are short. */
 const STEPS_PER_LAYER = 3;
 /** However small the grid, a march that needs more tries than this is stuck. */
 const MAX_TRIES = 30_000;
@@ -28,12 +28,15 @@ export function runPass(problem: ExactStockProblem, resolution: Resolution, budg
     recorder.addSlopes(0, march.slopes);
     recorder.addFlatValues(0, march.flatValues);
   }
+  let kept = { time: 0, steps: 0 };
   for (let tries = 0; !march.finished; tries++) {
     if (tries > MAX_TRIES || march.work > budget || recorder.bytes > MAX_TABLE_BYTES) return undefined;
     const moving = !march.settled;
     if (!march.tryStep()) continue;
-    const regular = march.steps <= STARTING_STEPS || march.steps % STEPS_PER_LAYER === 0;
+    const regular =
+      march.steps - kept.steps === STEPS_PER_LAYER || march.time > (1 + resolution.stepping.mostShare) * kept.time;
     const due = march.finished || (regular && !openEnded);
+    if (due) kept = { time: march.time, steps: march.steps };
     if (moving && (due || march.settled)) recorder.addSlopes(march.time, march.slopes);
     if (due) recorder.addFlatValues(march.time, march.flatValues);
   }

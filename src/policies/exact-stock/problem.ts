@@ -48,6 +48,10 @@ export function effectiveImpact(model: Model): Impact {
   return model.riskAversion > 0 || model.chargeImpactCost ? model.impact : NO_IMPACT;
 }
 
+export function isMoving({ kind }: Impact): boolean {
+  return kind === 'coordinated' || kind === 'stochastic';
+}
+
 /** Scales a unit model. A parameter that cannot affect the solution becomes 0, so that equal problems look equal. */
 export function scaleProblem(model: Model, maxVariance: number, maxImpact: number, span: number): ExactStockProblem {
   const rate = neutralFillRate(model);
@@ -55,7 +59,6 @@ export function scaleProblem(model: Model, maxVariance: number, maxImpact: numbe
   const impact = scaleImpact(effectiveImpact(model), rate, maxVariance > 0 && model.volOfVariance > 0);
   const meanReversion = maxVariance > 0 ? model.meanReversion / rate : 0;
   const fee = span === Infinity ? 0 : k * model.clearingFee;
-  const moving = impact.kind === 'coordinated' || impact.kind === 'stochastic';
   return {
     limit: Math.floor(model.inventoryLimit * (1 + 1e-12)),
     duration: Math.max(span * rate, SHORTEST_DURATION),
@@ -70,7 +73,7 @@ export function scaleProblem(model: Model, maxVariance: number, maxImpact: numbe
     impactCost: impact.kind !== 'none' && model.chargeImpactCost ? k : 0,
     maxVariance,
     maxImpact,
-    tolerance: moving ? MOVING_IMPACT_TOLERANCE : TOLERANCE,
+    tolerance: isMoving(impact) ? MOVING_IMPACT_TOLERANCE : TOLERANCE,
   };
 }
 

@@ -25,6 +25,7 @@ export const MAX_REFINEMENT = 3;
  */
 const ONE_FACTOR_START = { cells: 24, leastCount: 130, leastShare: 0.02 };
 const TWO_FACTOR_START = { cells: 6, leastCount: 16, leastShare: 0.05 };
+const FIRST_MOST_SHARE = 0.2;
 const FIRST_DEVIATIONS = 3.5;
 const MORE_DEVIATIONS = 0.4;
 /** The shares of the tolerance that one step of the first pass, and interpolation along one axis, may take. */
@@ -42,7 +43,7 @@ export function firstResolution(problem: ExactStockProblem): Resolution {
   return {
     varianceAxis: firstAxis(varianceFactor(problem), cells, FIRST_DEVIATIONS),
     impactAxis: firstAxis(impactFactor(problem), cells, FIRST_DEVIATIONS),
-    stepping: { tolerance: STEP_SHARE * problem.tolerance, leastShare, leastCount },
+    stepping: { tolerance: STEP_SHARE * problem.tolerance, leastShare, leastCount, mostShare: FIRST_MOST_SHARE },
     deviations: FIRST_DEVIATIONS,
   };
 }
@@ -85,7 +86,7 @@ export function refine(
     });
   };
   const deviations = resolution.deviations + MORE_DEVIATIONS;
-  const { tolerance, leastShare, leastCount } = resolution.stepping;
+  const { tolerance, leastShare, leastCount, mostShare } = resolution.stepping;
   return {
     varianceAxis: refineAxis(varianceFactor(problem), resolution.varianceAxis, ratios('varianceAxis'), deviations),
     impactAxis: refineAxis(impactFactor(problem), resolution.impactAxis, ratios('impactAxis'), deviations),
@@ -94,6 +95,7 @@ export function refine(
       tolerance: tolerance / MIN_REFINEMENT ** 5,
       leastShare: leastShare / FLOOR_REFINEMENT,
       leastCount: leastCount * MIN_REFINEMENT,
+      mostShare: mostShare / MIN_REFINEMENT,
     },
     deviations,
   };

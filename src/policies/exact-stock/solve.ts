@@ -3,7 +3,7 @@ import { servedPart } from './axis.js';
 import { type Comparison, compareSurfaces } from './compare.js';
 import { MAX_TABLE_BYTES, MAX_UNKNOWNS, MAX_WORK, tooLarge } from './limits.js';
 import { type Pass, runPass } from './pass.js';
-import { type ExactStockProblem, latticeOf } from './problem.js';
+import { type ExactStockProblem, isMoving, latticeOf } from './problem.js';
 import { firstResolution, MAX_REFINEMENT, MIN_REFINEMENT, type Resolution, refine } from './resolution.js';
 import type { Surface } from './surface.js';
 
@@ -18,6 +18,13 @@ export interface ExactStockTable extends SolvedTable, Surface {
  */
 const CONVERGED_SHARE = 0.6;
 const UNCONVERGED_SHARE = 2;
+/** Two passes may share the error of a few steps, which their difference then hides. */
+const SHARED_STEP_ERRORS = 2;
+/**
+ * The variance floor and the cross term at ν = 0 converge slowly, so a small difference proves less there. With moving
+ * impact, no estimate is below this share of the tolerance.
+ */
+const MOVING_IMPACT_FLOOR = 0.3;
 const VALUE_TOLERANCE = 1e-3;
 const MAX_PASSES = 8;
 /** An error of more than this many tolerances is not about to vanish, and gets only a share of the time. */
@@ -55,10 +62,11 @@ export function solveExactStock(problem: ExactStockProblem): ExactStockTable {
   return { ...pass.surface, errors, bytes: pass.bytes + errors.byteLength };
 }
 
-/** The error of a pass where it differs so from the last, plus one step's error, which two passes may share. */
-function estimate({ tolerance }: ExactStockProblem, { resolution }: Pass, difference: number): number {
+/** The error of a pass where it differs by this much from the last. */
+function estimate({ tolerance, impact }: ExactStockProblem, { resolution }: Pass, difference: number): number {
   const share = CONVERGED_SHARE * difference <= tolerance ? CONVERGED_SHARE : UNCONVERGED_SHARE;
-  return share * difference + resolution.stepping.tolerance;
+  const measured = share * difference + SHARED_STEP_ERRORS * resolution.stepping.tolerance;
+  return isMoving(impact) ? Math.max(measured, MOVING_IMPACT_FLOOR * tolerance) : measured;
 }
 
 /** The next resolution, or a milder one, or nothing if even that would pass the limits. */
