@@ -1,11 +1,11 @@
-import { isUtf8 } from 'node:buffer';
 import Fastify, { type FastifyInstance } from 'fastify';
-import { messageOf, VolquoteError } from '../errors.js';
+import { parseJson } from '../contract/json/parse.js';
+import { VolquoteError } from '../errors.js';
 import type { Host } from '../service/host.js';
 import { DEFAULT_REQUEST_BYTES } from '../service/limits.js';
 import { shuttingDown } from '../service/load-gate.js';
 import { requestIdOf } from '../telemetry/request-id.js';
-import { badRequest, refuseConnection, routeNotFound, sendError } from './errors.js';
+import { refuseConnection, routeNotFound, sendError } from './errors.js';
 import { OriginGuard } from './origin-guard.js';
 import { recordSuccess, routeConfig } from './route-call.js';
 
@@ -42,12 +42,9 @@ function acceptOnlyJson(app: FastifyInstance): void {
   app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_request, body: Buffer, done) => {
     let parsed: unknown;
     try {
-      if (!isUtf8(body)) throw new Error('it is not UTF-8');
-      const hasByteOrderMark = body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf;
-      // A "__proto__" key becomes a plain property here, which validation then refuses as unknown.
-      parsed = body.length === 0 ? undefined : JSON.parse(body.toString('utf8', hasByteOrderMark ? 3 : 0));
+      parsed = body.length === 0 ? undefined : parseJson(body);
     } catch (error) {
-      return done(badRequest('MALFORMED_JSON', `the body is not valid JSON: ${messageOf(error)}`));
+      return done(error as VolquoteError);
     }
     done(null, parsed);
   });

@@ -7,7 +7,7 @@ import { bodyTooLarge } from '../service/limits.js';
 
 export const JSON_TYPE = 'application/json; charset=utf-8';
 
-export function badRequest(reason: string, message: string): VolquoteError {
+function badRequest(reason: string, message: string): VolquoteError {
   return new VolquoteError({ status: 'INVALID_ARGUMENT', reason, message });
 }
 

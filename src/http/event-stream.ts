@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { errorDetailOf } from '../contract/error-detail.js';
+import type { JsonWriter } from '../contract/json/writer.js';
 import { recordSuccess } from './route-call.js';
 
 /** How long a client that has stopped reading gets to take the end of its stream. */
@@ -12,6 +13,7 @@ const FLUSH_MS = 1000;
  */
 export async function sendEvents(
   messages: AsyncIterable<unknown>,
+  write: JsonWriter,
   signal: AbortSignal,
   request: FastifyRequest,
   reply: FastifyReply,
@@ -28,7 +30,7 @@ export async function sendEvents(
           'x-request-id': request.id,
         });
       }
-      if (!response.write(`data: ${JSON.stringify(message)}\n\n`)) await once(response, 'drain', { signal });
+      if (!response.write(`data: ${write(message)}\n\n`)) await once(response, 'drain', { signal });
     }
     recordSuccess(request);
     response.end();

@@ -2,6 +2,7 @@ import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
 import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestHookHandler, RouteHandlerMethod } from 'fastify';
 import { routeOf } from '../contract/descriptors.js';
 import type { Job } from '../contract/generated/volquote/v1/job.js';
+import { jsonWriterOf } from '../contract/json/writer.js';
 import { fieldError } from '../errors.js';
 import type { Call } from '../service/calls.js';
 import { DEFAULT_REQUEST_BYTES, maxRequestBytes } from '../service/limits.js';
@@ -40,9 +41,10 @@ export function addRpcRoutes(app: FastifyInstance, service: Service): void {
 }
 
 function unaryHandler(call: Call, readInput: InputReader, status: number): RouteHandlerMethod {
+  const write = jsonWriterOf(call.rpc.output);
   const send = (message: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply => {
     if (status === 202) reply.code(status).header('location', `${request.routeOptions.url}/${(message as Job).id}`);
-    const body = JSON.stringify(message);
+    const body = write(message);
     recordSuccess(request);
     return reply.header('content-type', JSON_TYPE).send(body);
   };
@@ -55,10 +57,17 @@ function unaryHandler(call: Call, readInput: InputReader, status: number): Route
 }
 
 function streamHandler(call: Call, readInput: InputReader, { gate }: Service): RouteHandlerMethod {
+  const write = jsonWriterOf(call.rpc.output);
   return (request, reply) => {
     const context = new HttpCallContext(request, reply);
     const { signal } = context.abortOnClose(gate.openStream());
-    return sendEvents(call.handle(readInput(request), context) as AsyncIterable<unknown>, signal, request, reply);
+    return sendEvents(
+      call.handle(readInput(request), context) as AsyncIterable<unknown>,
+      write,
+      signal,
+      request,
+      reply,
+    );
   };
 }
 
