@@ -1,15 +1,12 @@
-import { VolquoteError } from '../../errors.js';
 import { type OptionPricer, zeroGreeks } from '../pricer.js';
 import { type Grid, mixingRate } from './grid.js';
 import { LegOperator } from './leg-operator.js';
 import { MarketOperator } from './market-operator.js';
 import { type ExactOptionProblem, latticeSize } from './problem.js';
+import { notConverged, ShiftCycle, shiftLadder } from './shift-cycle.js';
 
-/** Each shift damps the error whose rates lie within about this factor of it. */
-const SHIFT_RATIO = 4;
-/** Over-relaxation for all shifts but the lowest. Up to 2 is stable when the directions commute. */
-const RELAXATION = 1.4;
-const MAX_CYCLES = 40;
+/** In k × distance. Fill rates are exponential in it, so a longer Newton update could overshoot without bound. */
+const LARGEST_UPDATE = 1;
 
 /**
  * Solves one backward time step, decay · V − past = L V + fills(V) − risk, by Newton sweeps whose Jacobian is
@@ -26,6 +23,8 @@ export class ImplicitStep {
   readonly #flatMarket: MarketOperator;
   readonly #stock: LegOperator;
   readonly #option: LegOperator;
+  readonly #cycle = new ShiftCycle();
+  readonly #flatCycle = new ShiftCycle();
   readonly #update: Float64Array;
   readonly #flatUpdate: Float64Array;
 
@@ -73,17 +72,13 @@ export class ImplicitStep {
     const { stock, option } = this.#problem;
     // Two legs do not commute, and a shift far below their slowest rate would amplify the difference.
     const lowest = stock.limit === 0 ? decay : Math.max(decay, Math.min(mixingRate(stock), mixingRate(option)));
-    for (let cycle = 0; cycle < MAX_CYCLES; cycle++) {
+    const ladder = (): number[] => {
       const rates = [2 * this.#stock.fastest, 2 * this.#option.fastest, ...this.#market.stiffness];
-      this.#stock.fastest = 0;
-      this.#option.fastest = 0;
-      let change = 0;
-      for (const shift of shiftLadder(lowest, rates)) {
-        change = Math.max(change, this.#sweep(decay, shift, source, relative));
-      }
-      if (change <= tolerance && relative.every(Number.isFinite)) return;
-    }
-    throw notConverged();
+      this.#stock.fastest = this.#option.fastest = 0;
+      return shiftLadder(lowest, rates);
+    };
+    this.#cycle.converge(decay, ladder, (shift, gain) => this.#sweep(decay, shift, gain, source, relative), tolerance);
+    if (!relative.every(Number.isFinite)) throw notConverged();
   }
 
   /** Given the step's `relative`, improves the guess in `flat` to the relative accuracy `tolerance`. */
@@ -95,24 +90,22 @@ export class ImplicitStep {
       source[node] += this.#stock.revenueAt(value, size >> 1) + this.#option.revenueAt(value, size >> 1);
     }
     const shifts = shiftLadder(decay, this.#flatMarket.stiffness);
-    for (let cycle = 0; cycle < MAX_CYCLES; cycle++) {
-      let change = 0;
-      for (const shift of shifts) {
-        this.#flatMarket.residual(flat, source, decay, update);
-        this.#flatMarket.solve(shift, update);
-        const gain = gainOf(decay, shift);
-        for (let node = 0; node < flat.length; node++) {
-          flat[node] += gain * update[node];
-          change = Math.max(change, Math.abs((gain * update[node]) / flat[node]));
-        }
+    const sweep = (shift: number, gain: number): number => {
+      this.#flatMarket.residual(flat, source, decay, update);
+      this.#flatMarket.solve(shift, update);
+      let [change, largest] = [0, 0];
+      for (let node = 0; node < flat.length; node++) {
+        flat[node] += gain * update[node];
+        change = Math.max(change, Math.abs(gain * update[node]));
+        largest = Math.max(largest, Math.abs(flat[node]));
       }
-      if (change <= tolerance) return;
-    }
-    throw notConverged();
+      return change === 0 ? 0 : change / largest;
+    };
+    this.#flatCycle.converge(decay, () => shifts, sweep, tolerance);
   }
 
   /** Returns the largest change in k × distance. */
-  #sweep(decay: number, shift: number, source: Float64Array, relative: Float64Array): number {
+  #sweep(decay: number, shift: number, gain: number, source: Float64Array, relative: Float64Array): number {
     const size = this.#size;
     const update = this.#update;
     this.#market.residual(relative, source, decay, update);
@@ -125,38 +118,15 @@ export class ImplicitStep {
       this.#option.solve(shift, residual);
     }
     this.#market.solve(shift, update);
-    const gain = gainOf(decay, shift);
     let change = 0;
     for (let at = 0; at < update.length; at += size) {
       const step = update.subarray(at, at + size);
       const flat = step[size >> 1];
-      for (let m = 0; m < size; m++) relative[at + m] += gain * (step[m] - flat);
-      change = Math.max(change, this.#stock.steepest(step), this.#option.steepest(step));
+      const wanted = gain * Math.max(this.#stock.steepest(step), this.#option.steepest(step));
+      const damped = gain * Math.min(1, LARGEST_UPDATE / wanted);
+      for (let m = 0; m < size; m++) relative[at + m] += damped * (step[m] - flat);
+      change = Math.max(change, wanted);
     }
-    return gain * change;
+    return change;
   }
-}
-
-/** Scales a solved residual into an update. The shift that equals `decay` is Newton's own, and needs no relaxation. */
-function gainOf(decay: number, shift: number): number {
-  return (RELAXATION - ((RELAXATION - 1) * decay) / shift) / shift;
-}
-
-/** Shifts from the second fastest direction's rate down to `lowest`: one stiff direction alone is solved exactly. */
-function shiftLadder(lowest: number, rates: readonly number[]): number[] {
-  const highest = rates.toSorted((a, b) => b - a)[1];
-  if (!Number.isFinite(highest)) throw notConverged();
-  const shifts = [lowest];
-  for (let shift = lowest * SHIFT_RATIO; shift < highest; shift *= SHIFT_RATIO) shifts.push(shift);
-  return shifts.reverse();
-}
-
-function notConverged(): VolquoteError {
-  return new VolquoteError({
-    status: 'FAILED_PRECONDITION',
-    reason: 'SOLVER_DID_NOT_CONVERGE',
-    message:
-      'the exact option solver did not converge; lower model.riskAversion, model.clearingFee or the inventory ' +
-      'limits, or use the asymptotic method',
-  });
 }

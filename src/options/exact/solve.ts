@@ -1,3 +1,4 @@
+import { VolquoteError } from '../../errors.js';
 import type { SolvedTable } from '../../model/plan.js';
 import { axisNodes } from '../../numerics/sinh-axis.js';
 import type { OptionProblem } from '../pde/problem.js';
@@ -8,6 +9,7 @@ import { topVariance } from './grid.js';
 import { gridDifferences } from './grid-error.js';
 import { march, type Solution } from './march.js';
 import type { ExactOptionProblem } from './problem.js';
+import { NOT_CONVERGED, notConverged } from './shift-cycle.js';
 import { affordableResolution, isSolvable, tooLarge } from './size.js';
 
 export interface ExactOptionTable extends SolvedTable, Solution {
@@ -24,14 +26,11 @@ const LEAST_REFINEMENT = 1.15;
 /** The scheme is of fourth order, but an estimate relies on no more than this, and on no less than the first. */
 const HIGHEST_ORDER = 3;
 
-/** A solution, and how far it is from the one before. */
-interface Level {
-  readonly solution: Solution;
-  readonly resolution: number;
-  readonly differences: Float32Array;
-  /** The largest difference at the variances that the table serves. */
+/** How far a solution is from the one before. */
+interface Comparison {
+  /** The largest k × difference in distance at the variances that the table serves. */
   readonly worst: number;
-  /** This level's resolution over that of the one before. */
+  /** The ratio of the two resolutions. */
   readonly ratio: number;
 }
 
@@ -49,48 +48,63 @@ function worstServed(problem: ExactOptionProblem, { grid }: Solution, difference
   }, 0);
 }
 
-function refine(
-  problem: ExactOptionProblem,
-  pricer: OptionPricer,
-  coarse: Pick<Level, 'solution' | 'resolution'>,
-  resolution: number,
-): Level {
-  const solution = march(problem, pricer, resolution);
-  const differences = gridDifferences(problem, coarse.solution, solution);
-  const worst = worstServed(problem, solution, differences);
-  return { solution, resolution, differences, worst, ratio: resolution / coarse.resolution };
+/** Richardson's ratio of a solution's error to its difference, at the order that the last two differences show. */
+function errorPerDifference(latest: Comparison, earlier: Comparison | undefined): number {
+  for (let order = HIGHEST_ORDER; earlier !== undefined && order > 1; order -= 0.25) {
+    const gain = latest.ratio ** order;
+    const expected = (earlier.worst * (1 - 1 / gain)) / (earlier.ratio ** order - 1);
+    if (latest.worst <= expected) return 1 / (gain - 1);
+  }
+  return 1 / (latest.ratio - 1);
 }
 
-/** Richardson's ratio of a level's error to its difference, at the order that the last two differences show. */
-function errorPerDifference(earlier: Pick<Level, 'worst' | 'ratio'>, level: Level): number {
-  for (let order = HIGHEST_ORDER; order > 1; order -= 0.25) {
-    const gain = level.ratio ** order;
-    const expected = (earlier.worst * (1 - 1 / gain)) / (earlier.ratio ** order - 1);
-    if (level.worst <= expected) return 1 / (gain - 1);
+/** Two coarse resolutions to compare with, then the standard one and all finer ones that fit. */
+function resolutionsFor(problem: ExactOptionProblem): number[] {
+  let finest = affordableResolution(problem, 1);
+  const resolutions = [finest / REFINEMENT ** 2, finest / REFINEMENT, finest];
+  for (;;) {
+    const next = affordableResolution(problem, finest * REFINEMENT);
+    if (next < LEAST_REFINEMENT * finest) return resolutions;
+    resolutions.push(next);
+    finest = next;
   }
-  return 1 / (level.ratio - 1);
+}
+
+/** A grid that is too coarse for the sweeps to settle gives nothing, and a finer one may still succeed. */
+function marchIfStable(problem: ExactOptionProblem, pricer: OptionPricer, resolution: number): Solution | undefined {
+  try {
+    return march(problem, pricer, resolution);
+  } catch (error) {
+    if (error instanceof VolquoteError && error.reason === NOT_CONVERGED) return undefined;
+    throw error;
+  }
 }
 
 /** The `exact_option` solver: solves on finer and finer grids, until the table is accurate or as large as allowed. */
 export function solveExactOption(problem: ExactOptionProblem): ExactOptionTable {
   if (!isSolvable(problem)) throw tooLarge(problem);
   const pricer = pricerFor(problem);
-  let resolution = affordableResolution(problem, 1);
-  const lowest = resolution / REFINEMENT ** 2;
-  let level = refine(
-    problem,
-    pricer,
-    { solution: march(problem, pricer, lowest), resolution: lowest },
-    lowest * REFINEMENT,
-  );
-  for (;;) {
-    const earlier = { worst: level.worst, ratio: level.ratio };
-    level = refine(problem, pricer, level, resolution);
-    const factor = errorPerDifference(earlier, level);
-    resolution = affordableResolution(problem, resolution * REFINEMENT);
-    if (factor * level.worst > TOLERANCE && resolution >= LEAST_REFINEMENT * level.resolution) continue;
-    const { grid, flat, relative } = level.solution;
-    const error = level.differences.map((difference) => factor * difference);
-    return { grid, flat, relative, error, bytes: flat.byteLength + relative.byteLength + error.byteLength };
+  const resolutions = resolutionsFor(problem);
+  let coarse: { readonly solution: Solution; readonly resolution: number } | undefined;
+  let earlier: Comparison | undefined;
+  for (const resolution of resolutions) {
+    const solution = marchIfStable(problem, pricer, resolution);
+    if (solution === undefined) continue;
+    if (coarse !== undefined) {
+      const differences = gridDifferences(problem, coarse.solution, solution);
+      const latest = { worst: worstServed(problem, solution, differences), ratio: resolution / coarse.resolution };
+      const factor = errorPerDifference(latest, earlier);
+      if ((earlier !== undefined && factor * latest.worst <= TOLERANCE) || resolution === resolutions.at(-1)) {
+        const error = differences.map((difference) => factor * difference);
+        return {
+          ...solution,
+          error,
+          bytes: solution.flat.byteLength + solution.relative.byteLength + error.byteLength,
+        };
+      }
+      earlier = latest;
+    }
+    coarse = { solution, resolution };
   }
+  throw notConverged();
 }

@@ -149,6 +149,20 @@ describe('with a moving variance', () => {
     expect(coarseError / middleError).toBeGreaterThan(8);
   });
 
+  it('settles under a violent variance, where the directions commute badly', () => {
+    const market = { volOfVariance: 18, meanReversion: 0.13, correlation: -0.12, arrivalRate: 760, riskAversion: 0.48 };
+    const model = optionModel(
+      { ...market, inventoryLimit: 4 },
+      { inventoryLimit: 1, arrivalRate: 2, arrivalDecay: 9, maturity: 1.8 },
+    );
+    const problem = exactOptionProblem(model, 12);
+    const pricer = planPricer(problem.pricing, rangeOf(stateOf())).build([]);
+    const { flat, grid } = march(problem, pricer, 0.5);
+    // At time 0 and ν = 0 there is almost no risk, so each side earns nearly A/(ek).
+    const value = flat[flat.length - grid.moneyness.count * grid.variance.count];
+    expect(value / ((2 * 760) / (Math.E * 1.5))).toBeCloseTo(Math.cos(Math.PI / 10), 1);
+  });
+
   it.each([1, -1])('agrees between two variance tiers at ρ = %d, within their estimates', (correlation) => {
     const model = optionModel({ correlation, inventoryLimit: 1, volOfVariance: 1 });
     const [narrow, wide] = [4, 20].map((variance) => exactPolicy(model, stateOf({ variance })));
