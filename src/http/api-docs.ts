@@ -16,9 +16,12 @@ const PROBE_PATHS: OpenApiPaths = {
   '/metrics': plainGet('Prometheus metrics', 'text/plain', false),
 };
 
+/** In the order that `/docs` lists them. */
+const TAGS = ['QuoteService', 'JobService', 'Operations'].map((name) => ({ name }));
+
 /** `/openapi.json` and the browsable `/docs`. `pagePaths` describes the routes that have no RPC. */
 export function addApiDocs(app: FastifyInstance, host: Host, pagePaths: OpenApiPaths): void {
-  const document = openApiDocument({ ...pagePaths, ...PROBE_PATHS });
+  const document = { ...openApiDocument({ ...pagePaths, ...PROBE_PATHS }), tags: TAGS };
   const config = routeConfig(host, 'docs', 'open');
   app.register(async (docs) => {
     docs.addHook('onRoute', (route) => {
@@ -29,6 +32,12 @@ export function addApiDocs(app: FastifyInstance, host: Host, pagePaths: OpenApiP
     });
     docs.get('/openapi.json', () => document);
     await docs.register(swagger, { mode: 'static', specification: { document: document as never } });
-    await docs.register(swaggerUi, { routePrefix: '/docs', theme: { title: 'volquote API' }, logo: false as never });
+    await docs.register(swaggerUi, {
+      routePrefix: '/docs',
+      theme: { title: 'volquote API' },
+      logo: false as never,
+      // This layout has no bar that loads a document from another address.
+      uiConfig: { layout: 'BaseLayout', defaultModelsExpandDepth: 0 },
+    });
   });
 }

@@ -1,13 +1,15 @@
 import type {
   FrontierPoint,
+  Histogram,
   InventoryCurve,
   SamplePoint,
   StrategyResult,
 } from '../contract/generated/volquote/v1/simulation_result.js';
-import { type Axis, type Chart, pointsOf, type Series } from './chart-spec.js';
+import { type Axis, type Bin, type Chart, pointsOf, type Series } from './chart-spec.js';
 import { riskAversionName } from './experiment-summary.js';
 
 const TIME: Axis = { label: 'Time' };
+const MAX_BINS = 60;
 /** Error bars and their captions use this many standard errors. */
 export const ERROR_BAR_WIDTH = 2;
 
@@ -16,23 +18,34 @@ export interface Labelled<Value> {
   readonly value: Value | undefined;
 }
 
+/** The bins from the first that holds a path to the last, merged until they are few enough to be smooth. */
+function densityBins({ start, binWidth, counts }: Histogram, paths: number): Bin[] {
+  const [first, end] = [counts.findIndex(Boolean), counts.findLastIndex(Boolean) + 1];
+  const group = Math.ceil((end - first) / MAX_BINS);
+  const bins: Bin[] = [];
+  for (let from = first; from < end; from += group) {
+    const to = Math.min(from + group, end);
+    const count = counts.slice(from, to).reduce((sum, inBin) => sum + inBin);
+    bins.push({
+      from: start + from * binWidth,
+      to: start + to * binWidth,
+      height: count / paths / (binWidth * (to - from)),
+    });
+  }
+  return bins;
+}
+
 /** Densities, since each histogram has its own bins. */
 export function profitChart(title: string, outcomes: readonly Labelled<StrategyResult>[]): Chart {
   const series = outcomes.flatMap(({ label, value }, color): Series[] => {
     if (value?.profitHistogram === undefined) return [];
-    const { start, binWidth, counts, below, above } = value.profitHistogram;
+    const { counts, below, above } = value.profitHistogram;
     const paths = counts.reduce((sum, count) => sum + count, below + above);
     // A profit that never varies has no density, and its spike would flatten the others.
     if (counts.includes(paths)) return [{ kind: 'rule', label, color, x: value.profit?.mean }];
-    const bins = counts.map((count, index) => ({
-      from: start + index * binWidth,
-      to: start + (index + 1) * binWidth,
-      height: count / paths / binWidth,
-    }));
-    const used = bins.slice(counts.findIndex(Boolean), counts.findLastIndex(Boolean) + 1);
-    return [{ kind: 'histogram', label, color, bins: used }];
+    return [{ kind: 'histogram', label, color, bins: densityBins(value.profitHistogram, paths) }];
   });
-  return { title, x: { label: 'Profit (money)' }, y: { label: 'Density (share of paths per unit of money)' }, series };
+  return { title, x: { label: 'Profit (money)' }, y: { label: 'Density (per unit of money)' }, series };
 }
 
 /** Mean positions over time; `withBands` adds one standard deviation on each side. */

@@ -19,7 +19,9 @@ export function showEstimate(value: number | undefined, error: number | undefine
   // Such an error is the rounding of a quantity that does not vary.
   if (digits > MAX_DIGITS) return showNumber(value);
   if (place < -7 || place > 6) return `${showNumber(value, digits)} ± ${showNumber(error, 2)}`;
-  const fixed = (number: number): string => Number(number.toFixed(Math.max(0, -place))).toFixed(Math.max(0, -place));
+  // Rounding first keeps a small negative value from showing as -0.00.
+  const fixed = (number: number): string =>
+    (Math.round(number / 10 ** place) * 10 ** place).toFixed(Math.max(0, -place));
   return `${fixed(value)} ± ${fixed(error)}`;
 }
 

@@ -85,7 +85,9 @@ export function simulationReport(result: SimulationResult, spec: SimulationReque
       hasPath &&
         section(
           'One path',
-          paragraph('The first path of the run. A gap in a line is a side that was not quoted.'),
+          paragraph(
+            'The first path of the run, with the model quotes: no venue rule applies. A gap in a line is a side that was not quoted.',
+          ),
           figureGrid(pathCharts(result, stockName).map((chart) => figure(chartSvg(chart)))),
         ),
       section('Request', facts(spec)),

@@ -14,6 +14,8 @@ export type Method = (typeof METHODS)[number];
 /** In orders: the chart shows this much on each side, or as far as the position. */
 const USUAL_REACH = 10;
 const MAX_POINTS_A_SIDE = 25;
+/** The exact quotes often lie on the asymptotic ones, so those are drawn wider, underneath. */
+const LINE_WIDTHS: Record<Method, number> = { closed_form: 2, asymptotic: 5, exact: 2 };
 const HEIGHT = 340;
 const CHARACTER_WIDTH = 7.2;
 
@@ -79,7 +81,7 @@ export function quoteChart(leg: Leg, curves: readonly Curve[], width: number): E
           x: positions,
           y: prices,
           stroke: paletteColor(METHODS.indexOf(method)),
-          strokeWidth: 2,
+          strokeWidth: LINE_WIDTHS[method],
           strokeDasharray: side === 'bid' ? '6 5' : undefined,
           ariaDescription: `${method} ${side}`,
         }),

@@ -1,19 +1,27 @@
-import type { BatchGetQuotesResponse, Quote } from '../contract/generated/volquote/v1/quote.js';
-import { showNumber } from '../report/numbers.js';
+import type { Preset } from '../contract/generated/volquote/v1/model.js';
+import type { BatchGetQuotesResponse, LegQuote, Quote } from '../contract/generated/volquote/v1/quote.js';
 import { type Api, type Failure, failureOf } from './api.js';
-import { byId, element, table } from './dom.js';
+import { byId, element, shortName, table } from './dom.js';
 import { type Json, showViolations } from './field.js';
 import { legend, METHODS, type Method, quoteChart, swatch, sweepOf } from './quote-chart.js';
 import type { Leg, SetupPanel } from './setup-panel.js';
 
 /** How long the inputs must rest before a call. Each new parameter set costs the exact method a solve. */
 const REST_MS: Record<Method, number> = { closed_form: 40, asymptotic: 40, exact: 250 };
+const MAX_DECIMALS = 20;
 
 /** One method's answer: the quote at the state, then each leg's sweep. */
 interface Answer {
   readonly quote?: Quote;
   readonly failure?: Failure;
   readonly sweeps: readonly (Quote | undefined)[][];
+}
+
+/** Bid, ask and spread, with the decimals that show the spread to four digits however large the mid is. */
+function priceCells({ bid, ask, spread }: Partial<LegQuote> = {}): string[] {
+  const scale = Math.abs(spread ?? bid?.distance ?? ask?.distance ?? 1) || 1;
+  const decimals = Math.min(MAX_DECIMALS, Math.max(0, 3 - Math.floor(Math.log10(scale))));
+  return [bid?.price, ask?.price, spread].map((price) => price?.toFixed(decimals) ?? '–');
 }
 
 /** The three methods' quotes, as a table at the state and as charts against inventory. */
@@ -24,6 +32,7 @@ export class QuotePanel {
   private round = new AbortController();
   private answers = new Map<Method, Answer>();
   private legs: Leg[] = [];
+  private preset: Preset | undefined = undefined;
 
   constructor(
     private readonly api: Api,
@@ -42,6 +51,10 @@ export class QuotePanel {
     const { signal } = this.round;
     const [request, legs, answers] = [this.setup.request(), this.setup.legs(), new Map<Method, Answer>()];
     byId('quotes').setAttribute('aria-busy', 'true');
+    if (this.preset !== this.setup.preset) {
+      this.preset = this.setup.preset;
+      this.curlMethod.value = shortName(this.preset.method ?? 'METHOD_CLOSED_FORM');
+    }
     this.showCurl();
     for (const method of METHODS) {
       setTimeout(async () => {
@@ -93,16 +106,7 @@ export class QuotePanel {
   private cells(answer: Answer | undefined, colSpan: number): (Node | string)[] {
     if (answer === undefined) return [element('td', { colSpan, className: 'hint' }, 'Solving…')];
     if (answer.failure) return [element('td', { colSpan, className: 'error' }, answer.failure.message)];
-    return this.legs.flatMap(({ name }) => {
-      const { bid, ask, spread } = answer.quote?.[name] ?? {};
-      // Prices get the digits that show the distance from the mid, however large the mid is.
-      const price = (side: typeof bid): string => {
-        if (side === undefined) return '–';
-        const ratio = Math.abs(side.price) / (spread ?? Math.abs(side.distance));
-        return showNumber(side.price, Math.min(12, 4 + Math.ceil(Math.log10(Math.max(1, ratio || 1)))));
-      };
-      return [price(bid), price(ask), showNumber(spread, 4)];
-    });
+    return this.legs.flatMap(({ name }) => priceCells(answer.quote?.[name]));
   }
 
   private showCharts(): void {

@@ -101,8 +101,8 @@ export class SetupPanel {
 
   private choosePreset(): void {
     const { description, variant, model, venue } = this.preset;
-    const postOnly = venue?.postOnly || venue?.option?.postOnly ? ' Post-only is off here, with no order book.' : '';
-    byId('preset-description').textContent = description + postOnly;
+    byId('preset-description').textContent = description;
+    byId('post-only-note').hidden = !(venue?.postOnly || venue?.option?.postOnly);
     this.variantSelect.value = shortName(variant ?? 'VARIANT_STOCK');
     const slider = (name: string, label: string, initial: number): [string, SliderField] => [
       name,

@@ -1,6 +1,6 @@
 import type { StrategyResult } from '../../contract/generated/volquote/v1/simulation_result.js';
 import { momentsOf, sampleVariance } from '../../numerics/moments.js';
-import { showEstimate, showNumber } from '../numbers.js';
+import { showEstimate } from '../numbers.js';
 import type { Table } from '../table.js';
 import { type MarketRuns, PAPER_PATHS } from './experiments.js';
 
@@ -72,7 +72,7 @@ export function comparisonTable(comparisons: readonly Comparison[]): Table {
     columns: ['', 'Paper', 'volquote', 'z'],
     rows: comparisons.map(({ strategy, statistic, paper, paperError, ours, oursError, z }) => [
       `${strategy}: ${statistic}`,
-      paper === undefined ? undefined : `${paper.toFixed(2)} ± ${showNumber(paperError, 2)}`,
+      paper === undefined ? undefined : `${paper.toFixed(2)} ± ${paperError?.toPrecision(2)}`,
       showEstimate(ours, oursError),
       z === undefined ? undefined : Number(z.toFixed(1)).toFixed(1),
     ]),

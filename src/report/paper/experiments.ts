@@ -15,7 +15,8 @@ export const CASES = [0.01, 0.1, 1];
 /** The starting inventory of Figures 3 to 5, 9 and 10. */
 export const START_INVENTORY = 6;
 /** The paper does not list those of Figure 5. */
-const FRONTIER_SWEEP = [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1];
+export const FRONTIER_SWEEP = [0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1];
+const PLAIN_SWEEP = [...new Set([...FRONTIER_SWEEP, ...CASES])];
 const PAPER_STEPS = 200;
 
 export interface ReproduceOptions {
@@ -52,7 +53,7 @@ function paperRequest(preset: string, inventory: number, { paths, seed }: Reprod
 
 export async function runPaperExperiments(options: ReproduceOptions, run: JobRunner): Promise<PaperRuns> {
   const { paths, seed } = options;
-  const allPaths = 2 * 2 * (paths + REPLICATES * PAPER_PATHS) + (FRONTIER_SWEEP.length + CASES.length + 2) * paths;
+  const allPaths = 2 * 2 * (paths + REPLICATES * PAPER_PATHS) + (PLAIN_SWEEP.length + CASES.length + 2) * paths;
 
   const compare = async (preset: string, size: ReproduceOptions): Promise<StrategyResult[]> => {
     const simulation = { ...paperRequest(preset, 0, size), strategies: ['closed_form', 'symmetric'] };
@@ -76,5 +77,5 @@ export async function runPaperExperiments(options: ReproduceOptions, run: JobRun
     );
     return { strategies, replicates, long, short };
   };
-  return { plain: await market('paper', FRONTIER_SWEEP), impact: await market('paper-impact', CASES) };
+  return { plain: await market('paper', PLAIN_SWEEP), impact: await market('paper-impact', CASES) };
 }

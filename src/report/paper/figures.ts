@@ -15,7 +15,7 @@ import { curveRows, tableOf } from '../result-columns.js';
 import { simulationTables } from '../simulation-tables.js';
 import type { Table } from '../table.js';
 import { PAPER_STRATEGIES } from './comparison.js';
-import { CASES, type MarketRuns, type PaperRuns, START_INVENTORY } from './experiments.js';
+import { CASES, FRONTIER_SWEEP, type MarketRuns, type PaperRuns, START_INVENTORY } from './experiments.js';
 
 export interface PaperFigure {
   readonly charts: readonly Chart[];
@@ -79,10 +79,11 @@ function tradingCurveFigures({ long, short }: MarketRuns, market: string): Paper
 }
 
 function frontierFigure({ long }: MarketRuns): PaperFigure {
+  const points = long.filter(({ riskAversion }) => FRONTIER_SWEEP.includes(riskAversion));
   return {
-    charts: [{ ...frontierChart('Efficient frontier, without impact', long), ...SINGLE }],
+    charts: [{ ...frontierChart('Efficient frontier, without impact', points), ...SINGLE }],
     caption: `From q₀ = ${START_INVENTORY}. Bars are ${ERROR_BAR_WIDTH} standard errors on each side. The paper does not list its values of γ.`,
-    data: frontierTables({ points: [...long] }).summary,
+    data: frontierTables({ points }).summary,
   };
 }
 
