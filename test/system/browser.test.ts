@@ -52,7 +52,7 @@ function expectRefusal(status) {
 const settled = (page) => page.waitForSelector('#quotes[aria-busy="false"]');
 const input = (page, path) => page.locator(`[id="${path}"]`);
 const errorOf = (page, path) => page.locator(`[id="${path}-error"]:not(:empty)`).textContent();
-const cellsOf = (page, method) => page.locator('#quote-table tr', { hasText: method }).locator('td').allTextContents();
+const cellsOf = (page, method) => page.locator(`#quote-table th:has-text("${method}") ~ td`).allTextContents();
 
 async function runCurl(page, id) {
   const env = { PATH: process.env.PATH, VOLQUOTE_API_KEY: KEY };

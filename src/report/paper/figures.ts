@@ -107,7 +107,7 @@ export function paperFigures({ plain, impact }: PaperRuns): PaperFigure[] {
     ...tradingCurveFigures(impact, 'with impact'),
     profitFigure(
       impact,
-      'with impact',
+      'after the cost of impact',
       "The paths of Table 2. This is profit after impact, which lies below the paper's by what impact costs the position.",
     ),
   ];
