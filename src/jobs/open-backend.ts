@@ -2,9 +2,11 @@ import type { Settings } from '../service/settings.js';
 import type { Logger } from '../telemetry/logger.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import type { JobBackend } from './job-backend.js';
+import { zeroJobMetrics } from './job-metrics.js';
 
 /** The back end that the settings ask for. Only that one is loaded. */
 export async function openBackend(settings: Settings, metrics: Metrics, logger: Logger): Promise<JobBackend> {
+  zeroJobMetrics(metrics);
   if (settings.redisUrl !== undefined) {
     const { RedisBackend } = await import('./redis/redis-backend.js');
     return RedisBackend.open(settings.redisUrl, { settings, metrics, logger });

@@ -10,9 +10,16 @@ import { startProcess } from './process.js';
 export const REDIS_PASSWORD = 'test-only-p@ssword';
 
 const servers = new Set();
-afterAll(() => {
+const members = new Set();
+
+/** Kills every Redis, replica and worker that this file has started. */
+export async function stopCluster() {
+  await Promise.all([...members].map((member) => member.stop('SIGKILL')));
   for (const child of servers) child.kill('SIGKILL');
-});
+  members.clear();
+  servers.clear();
+}
+afterAll(stopCluster);
 
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -52,7 +59,7 @@ export async function redisServer() {
     async kill() {
       if (!servers.delete(child)) return;
       child.kill('SIGKILL');
-      await once(child, 'close');
+      await until(() => child.signalCode);
     },
     /** Runs one command on a connection of its own. */
     async command(name, ...commandArgs) {
@@ -71,10 +78,13 @@ export async function startRedis() {
   return (await redisServer()).start();
 }
 
-export function startReplica(redis, env = {}) {
-  return startProcess({ VOLQUOTE_REDIS_URL: redis.url, ...env });
+async function startMember(command, redis, env) {
+  // A busy test machine must not make a process shed calls.
+  const settings = { VOLQUOTE_REDIS_URL: redis.url, VOLQUOTE_THREADS: '1', VOLQUOTE_MAX_EVENT_LOOP_DELAY: '3600' };
+  const member = await startProcess({ ...settings, ...env }, { command });
+  members.add(member);
+  return member;
 }
 
-export function startWorker(redis, env = {}) {
-  return startProcess({ VOLQUOTE_REDIS_URL: redis.url, VOLQUOTE_THREADS: '1', ...env }, { command: 'worker' });
-}
+export const startReplica = (redis, env) => startMember('serve', redis, env);
+export const startWorker = (redis, env) => startMember('worker', redis, env);

@@ -122,6 +122,9 @@ export class RedisConnection {
 }
 
 function createClient(url: string): Redis {
+  if (!/^\/?\d*$/.test(new URL(url).pathname)) {
+    throw settingError('redisUrl', 'must have a database number as its path, or no path');
+  }
   try {
     return new Redis(url, {
       protocol: 2,

@@ -6,6 +6,7 @@ import { packageVersion } from '../../package-files.js';
 import type { Host } from '../../service/host.js';
 import type { ThreadOutcome } from '../../service/thread-outcome.js';
 import { recordEnd, watchBackend } from '../job-backend.js';
+import { zeroJobMetrics } from '../job-metrics.js';
 import { JOB_KINDS, type KindName } from '../kinds/index.js';
 import { runJob } from '../run-job.js';
 import { decodeInput, type Ending, ended, hasEnded } from '../stored-job.js';
@@ -46,6 +47,7 @@ export class RedisWorker {
     this.pool = new TaskPool(host.settings.threads);
     setMaxListeners(0, this.stopping.signal);
     watchBackend(this.store, host.metrics);
+    zeroJobMetrics(host.metrics);
   }
 
   /** It opens whether or not Redis is up. */
