@@ -17,8 +17,8 @@ interface Search {
  * so it can stop on the largest weighted entry, and its preconditioner may change between iterations.
  */
 export class ConjugateResidual {
-  /** Iterations over all solves so far. */
-  iterations = 0;
+  /** The cost of all solves so far: 1 for each iteration, and more for each earlier direction that it works against. */
+  sweeps = 0;
   private readonly weights: Float64Array;
   private readonly search: SearchDirection;
   private readonly history: Search[] = [];
@@ -51,7 +51,7 @@ export class ConjugateResidual {
         addMultiple(direction, -overlap, earlier.direction);
       }
       largest = this.descend(this.history[slot], residual, solution);
-      this.iterations++;
+      this.sweeps += 1 + slot / 8;
     }
     return largest;
   }

@@ -30,14 +30,16 @@ export class PolynomialStencil {
     const to = belowKink ? kink : last;
     const count = Math.min(weights.length, to - from + 1);
     const start = Math.max(from, Math.min(cell + 1 - (count >> 1), to + 1 - count));
+    // Measured in the stencil's own width, the products below stay in range however close the nodes are.
+    const unit = count > 1 ? 1 / (nodes[start + count - 1] - nodes[start]) : 1;
     for (let i = 0; i < count; i++) {
       const node = nodes[start + i];
       let weight = 1;
       let denominator = 1;
       for (let j = 0; j < count; j++) {
         if (j === i) continue;
-        weight *= x - nodes[start + j];
-        denominator *= node - nodes[start + j];
+        weight *= (x - nodes[start + j]) * unit;
+        denominator *= (node - nodes[start + j]) * unit;
       }
       weights[i] = weight / denominator;
     }

@@ -28,7 +28,7 @@ export class FlatValueEquation {
 
   /** As `SlopeEquation.work`. */
   get work(): number {
-    return this.linear.iterations * this.grid.size;
+    return this.linear.sweeps * this.grid.size;
   }
 
   /** Improves the guess in `values` to within `tolerance`. Returns false if it could not. */

@@ -1,5 +1,5 @@
 import type { FactorGrid } from './factor-grid.js';
-import { type ExactStockProblem, fillReward, type Lattice, latticeOf } from './problem.js';
+import { type ExactStockProblem, type Lattice, latticeOf, levelledReward } from './problem.js';
 
 /**
  * The inventory part of the equation, for the slopes D(q) = U(q + 1) − U(q): one line of edges at each factor node.
@@ -19,7 +19,8 @@ export class InventoryLines {
   private readonly asks: Float64Array;
   private readonly inversePivots: Float64Array;
 
-  constructor(problem: ExactStockProblem, grid: FactorGrid) {
+  /** See `levelledReward` for `farImpact`. */
+  constructor(problem: ExactStockProblem, grid: FactorGrid, farImpact: number) {
     this.problem = problem;
     this.grid = grid;
     this.lattice = latticeOf(problem);
@@ -32,8 +33,14 @@ export class InventoryLines {
     this.inversePivots = new Float64Array(size);
     for (let node = 0; node < grid.size; node++) {
       for (let edge = 0; edge < edges; edge++) {
-        this.bidReward[node * edges + edge] = fillReward(problem, grid.impact[node], lowest + edge + 1, -1);
-        this.askReward[node * edges + edge] = fillReward(problem, grid.impact[node], lowest + edge, 1);
+        this.bidReward[node * edges + edge] = levelledReward(
+          problem,
+          farImpact,
+          grid.impact[node],
+          lowest + edge + 1,
+          -1,
+        );
+        this.askReward[node * edges + edge] = levelledReward(problem, farImpact, grid.impact[node], lowest + edge, 1);
       }
       // On a mirrored lattice the bid at q = 0 stands for the ask as well.
       if (mirrored) this.bidReward[node * edges] += Math.LN2;

@@ -11,7 +11,7 @@ export const MAX_UNKNOWNS = 400_000;
 
 /** Beyond these, the time steps or the single-precision table would overflow. */
 const MAX_DURATION = 1e18;
-const MAX_LOG_RATE = 300;
+const MAX_LOG_RATE = 200;
 const MAX_RATE = 1e12;
 /** What the first two passes of a large problem take for each unknown of the second, and the layers it keeps. */
 const USUAL_SWEEPS = 2500;

@@ -30,13 +30,12 @@ const MOST_SHRINKING = 0.3;
 const STARTING_STEPS = 7;
 /** The first step is of first order. As a share of the onset, it is this much below the floor on later steps. */
 const FIRST_STEP = 0.005;
-/** A time to the horizon below this share of the horizon cannot be written as T − t, so it needs no accuracy. */
-const UNRESOLVED_SHARE = 2 ** -68;
 /** Each implicit equation is solved to this share of a step's tolerance. */
 const SOLVE_SHARE = 0.1;
 const LEAST_SOLVE_SCALE = 1e-4;
 /** On the way to an open-ended limit only the end matters: steps are of first order, and grow by this factor. */
 const OPEN_ENDED_GROWTH = 1.6;
+const FIRST_OPEN_ENDED_STEP = 1e-3;
 /** The value is wanted to a relative accuracy, down to this share of what a risk-neutral dealer would earn. */
 export const NEGLIGIBLE_VALUE = 0.01;
 
@@ -84,10 +83,11 @@ export class March {
     this.weights = this.lines.perSlope(grid.importance);
     this.fillRates = new Float64Array(grid.size);
     const { duration } = problem;
-    const shortest = this.openEnded ? 1 : duration * UNRESOLVED_SHARE;
-    this.onset = Math.min(Math.max(Math.exp(-this.lines.logInitialRate()), shortest), duration);
+    this.onset = Math.min(Math.exp(-this.lines.logInitialRate()), duration);
     this.mostShare = Math.min(Math.log1p(duration / this.onset) / leastCount, mostShare);
-    this.step = FIRST_STEP * leastShare * Math.min(this.onset, Math.max(1 / problem.meanReversion, shortest));
+    this.step = this.openEnded
+      ? FIRST_OPEN_ENDED_STEP
+      : FIRST_STEP * leastShare * Math.min(this.onset, 1 / problem.meanReversion);
   }
 
   /** U(q + 1) − U(q) at each node and edge. */
@@ -152,7 +152,8 @@ export class March {
     // Near the horizon the value is as small as the time, and the slopes are part of it.
     const allowed = SOLVE_SHARE * tolerance * (this.openEnded ? 1 : Math.min(Math.max(time, LEAST_SOLVE_SCALE), 1));
     if (!slopeEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
-    return this.isMeasured(time) ? history.localError(this.weights) / tolerance : 0;
+    // The first step has nothing to be compared with.
+    return this.steps > 0 && !this.openEnded ? history.localError(this.weights) / tolerance : 0;
   }
 
   private stepValues(time: number): number {
@@ -166,12 +167,7 @@ export class March {
     const allowed = (SOLVE_SHARE * this.tolerance) / largestWeighted(weights, grid.valueImportance);
     if (!this.valueEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
     // The first step's error is a fixed share of so small a value, which shorter steps after it cannot mend.
-    return this.steps >= STARTING_STEPS && this.isMeasured(time) ? history.localError(weights) / this.tolerance : 0;
-  }
-
-  /** Whether a step to `time` can and must be held to the tolerance. The first has nothing to be compared with. */
-  private isMeasured(time: number): boolean {
-    return this.steps > 0 && time > this.problem.duration * UNRESOLVED_SHARE;
+    return this.steps >= STARTING_STEPS ? history.localError(weights) / this.tolerance : 0;
   }
 
   /** Whether the slopes stood still while the time doubled, from a time by which even the slowest mode has moved. */

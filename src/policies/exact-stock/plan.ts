@@ -29,6 +29,17 @@ interface Remembered {
 // A preset is one object for all its requests. Its last plan is kept, which holds no table.
 const lastPlans = new WeakMap<Model, Remembered>();
 
+// An entry in a WeakMap costs more than a plan does, so a model that serves one request is not given one.
+const recentModels = new Array<Model | undefined>(32).fill(undefined);
+let oldestModel = 0;
+
+function isReused(model: Model): boolean {
+  if (recentModels.includes(model)) return true;
+  recentModels[oldestModel] = model;
+  oldestModel = (oldestModel + 1) % recentModels.length;
+  return false;
+}
+
 /** The exact policy of a unit model with a finite limit of at least one order, for every state in `range`. */
 export function planExactStock(model: Model, range: StateRange): Plan<Policy> {
   const maxVariance = tierFor(range.maxVariance, usualVariance(model), VARIANCE_TIERS);
@@ -42,7 +53,7 @@ export function planExactStock(model: Model, range: StateRange): Plan<Policy> {
     solves: [{ solver: 'exact_stock', key: keyOf(problem), problem }],
     build: (tables) => new ExactStockPolicy(model, problem, tables[0] as ExactStockTable),
   };
-  lastPlans.set(model, { maxVariance, maxImpact, plan });
+  if (last !== undefined || isReused(model)) lastPlans.set(model, { maxVariance, maxImpact, plan });
   return plan;
 }
 

@@ -94,6 +94,28 @@ export function fillReward(problem: ExactStockProblem, eta: number, after: numbe
   return move * (side * problem.impactCost - problem.impactRisk * move);
 }
 
+/** A fill with this penalty hardly happens unless the position forces it. */
+const PROHIBITIVE = 4;
+
+/**
+ * `fillReward`, levelled off once a stochastic η is `farImpact` times both its served maximum and its prohibitive size.
+ * The slopes out there would otherwise grow by millions and take most of the solve. The served range barely feels it:
+ * a dealer who would pay the penalty pays before η gets so far, and one who waits goes on waiting.
+ */
+export function levelledReward(
+  problem: ExactStockProblem,
+  farImpact: number,
+  eta: number,
+  after: number,
+  side: number,
+): number {
+  const { maxImpact, impactRisk: risk, impactCost: cost } = problem;
+  if (maxImpact === 0 || risk === 0 || after === 0) return fillReward(problem, eta, after, side);
+  const prohibitiveMove = (cost + Math.sqrt(cost * cost + 4 * risk * PROHIBITIVE)) / (2 * risk);
+  const far = farImpact * Math.max(maxImpact, prohibitiveMove / Math.abs(after));
+  return fillReward(problem, Math.min(eta, far), after, side);
+}
+
 /** The inventories that a solve covers: all of them, or only q ≥ 0 when U(−q) = U(q). */
 export interface Lattice {
   readonly mirrored: boolean;

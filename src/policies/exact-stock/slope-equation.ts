@@ -36,7 +36,7 @@ export class SlopeEquation {
 
   /** Sweeps over one unknown so far: a measure of time that is the same on every machine. */
   get work(): number {
-    return (this.linearisations + this.linear.iterations) * this.weights.length;
+    return (this.linearisations + this.linear.sweeps) * this.weights.length;
   }
 
   /** Improves the guess in `slopes` to within `tolerance`. Returns false if it could not. */

@@ -88,7 +88,7 @@ function affordableRefinement(
     const unknowns = nodes(next) * latticeOf(problem).edges;
     // The second pass must finish, so it is given room to spare unless it is as mild as can be.
     const spare = comparison === undefined && most > MIN_REFINEMENT;
-    const fits = work <= (spare ? FAR_OFF_WORK : budget) && bytes <= MAX_TABLE_BYTES / (spare ? 2 : 1);
+    const fits = work <= (spare ? FAR_OFF_WORK / 2 : budget) && bytes <= MAX_TABLE_BYTES / (spare ? 2 : 1);
     if (fits && unknowns <= MAX_UNKNOWNS) return next;
   }
   return undefined;

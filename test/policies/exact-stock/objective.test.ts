@@ -28,11 +28,6 @@ describe.each(ROWS)('the objective from q = 0, ν = 4 with $fields', ({ fields, 
   it('is reached to 99% by the asymptotic method, and less nearly by the closed form', () => {
     const asymptotic = policyValue(model, new AsymptoticPolicy(model), STEPS);
     const formula = policyValue(model, new ClosedFormPolicy(model), STEPS);
-      asymptotic,
-      formula,
-      policyValue(model, new AsymptoticPolicy(model), 4 * STEPS),
-      policyValue(model, new ClosedFormPolicy(model), 4 * STEPS),
-    );
     expect(asymptotic / exact).toBeGreaterThan(0.99);
     expect(asymptotic / exact).toBeLessThan(1 + 1e-4);
     expect(formula).toBeLessThan(asymptotic);
