@@ -2,7 +2,7 @@ import { BackwardDifferences } from '../../numerics/backward-differences.js';
 import { addMultiple, largestWeighted } from '../../numerics/conjugate-residual.js';
 import type { FactorGrid } from './factor-grid.js';
 import { FlatValueEquation } from './flat-value-equation.js';
-import { InventoryLines } from './inventory-lines.js';
+import type { InventoryLines } from './inventory-lines.js';
 import type { ExactStockProblem } from './problem.js';
 import { SlopeEquation } from './slope-equation.js';
 
@@ -68,6 +68,7 @@ export class March {
   constructor(
     problem: ExactStockProblem,
     grid: FactorGrid,
+    lines: InventoryLines,
     { tolerance, leastShare, leastCount, mostShare }: Stepping,
   ) {
     this.problem = problem;
@@ -75,7 +76,7 @@ export class March {
     this.tolerance = tolerance;
     this.leastShare = leastShare;
     this.openEnded = problem.duration === Infinity;
-    this.lines = new InventoryLines(problem, grid);
+    this.lines = lines;
     this.slopeEquation = new SlopeEquation(grid, this.lines);
     this.valueEquation = new FlatValueEquation(grid);
     this.slopeHistory = new BackwardDifferences(this.lines.terminalSlopes(), this.openEnded ? 1 : ORDER);

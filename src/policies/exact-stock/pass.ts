@@ -1,4 +1,5 @@
 import { FactorGrid } from './factor-grid.js';
+import { InventoryLines } from './inventory-lines.js';
 import { MAX_TABLE_BYTES } from './limits.js';
 import { March } from './march.js';
 import type { ExactStockProblem } from './problem.js';
@@ -21,7 +22,7 @@ const MAX_TRIES = 30_000;
 /** Gives nothing if the pass takes more than `budget`, or its table outgrows the bound. */
 export function runPass(problem: ExactStockProblem, resolution: Resolution, budget: number): Pass | undefined {
   const grid = new FactorGrid(problem, resolution.varianceAxis, resolution.impactAxis);
-  const march = new March(problem, grid, resolution.stepping);
+  const march = new March(problem, grid, new InventoryLines(problem, grid, resolution.farImpact), resolution.stepping);
   const recorder = new SurfaceRecorder(problem, grid);
   const openEnded = problem.duration === Infinity;
   if (!openEnded) {

@@ -13,6 +13,8 @@ export interface Resolution {
   readonly stepping: Stepping;
   /** How many standard deviations of each factor lie between the served range and the boundary. */
   readonly deviations: number;
+  /** See `levelledReward`. Like the boundary it recedes with each pass, so that comparing passes measures its effect. */
+  readonly farImpact: number;
 }
 
 /** Each pass narrows every cell and step by at least this factor, so that its error is well under the last pass's. */
@@ -26,6 +28,7 @@ export const MAX_REFINEMENT = 3;
 const ONE_FACTOR_START = { cells: 24, leastCount: 130, leastShare: 0.02 };
 const TWO_FACTOR_START = { cells: 6, leastCount: 16, leastShare: 0.05 };
 const FIRST_MOST_SHARE = 0.2;
+const FIRST_FAR_IMPACT = 3;
 const FIRST_DEVIATIONS = 3.5;
 const MORE_DEVIATIONS = 0.4;
 /** The shares of the tolerance that one step of the first pass, and interpolation along one axis, may take. */
@@ -45,6 +48,7 @@ export function firstResolution(problem: ExactStockProblem): Resolution {
     impactAxis: firstAxis(impactFactor(problem), cells, FIRST_DEVIATIONS),
     stepping: { tolerance: STEP_SHARE * problem.tolerance, leastShare, leastCount, mostShare: FIRST_MOST_SHARE },
     deviations: FIRST_DEVIATIONS,
+    farImpact: FIRST_FAR_IMPACT,
   };
 }
 
@@ -98,5 +102,6 @@ export function refine(
       mostShare: mostShare / MIN_REFINEMENT,
     },
     deviations,
+    farImpact: resolution.farImpact * MIN_REFINEMENT,
   };
 }
