@@ -73,12 +73,15 @@ export class EmbeddedBackend implements JobBackend {
     const { id } = stored.job;
     const hasRoom = this.active.size + this.inserting < this.settings.maxQueuedJobs;
     this.inserting += Number(hasRoom);
-    const existing = await this.write(this.database.call('insert', stored, input, hasRoom)).finally(() => {
+    try {
+      const existing = await this.write(this.database.call('insert', stored, input, hasRoom));
+      if (existing !== undefined) return this.current(parseStoredJob(existing));
+      if (!hasRoom) throw queueFull(this.settings.maxQueuedJobs);
+      this.active.set(id, { stored, attempts: 0 });
+    } finally {
+      // In the same turn as the job becomes active, or another creation would see its place as free.
       this.inserting -= Number(hasRoom);
-    });
-    if (existing !== undefined) return this.current(parseStoredJob(existing));
-    if (!hasRoom) throw queueFull(this.settings.maxQueuedJobs);
-    this.active.set(id, { stored, attempts: 0 });
+    }
     this.startWaitingJobs();
     return stored;
   }
