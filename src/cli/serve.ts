@@ -1,12 +1,7 @@
 import { Command } from 'commander';
 import { ALL_SETTINGS, addSettingOptions, settingsOf } from './setting-options.js';
-import { workerCommand } from './worker.js';
 
-export function serviceCommands(): Command[] {
-  return [serveCommand(), workerCommand()];
-}
-
-function serveCommand(): Command {
+export function serveCommand(): Command {
   const command = new Command('serve').description('serve quotes and jobs over HTTP and gRPC');
   return addSettingOptions(command, ALL_SETTINGS).action(async (flags) => {
     // The servers are loaded only here, which keeps the other commands quick to start.

@@ -12,7 +12,6 @@ import {
 import { FRONTIER_TABLES } from '../report/frontier-tables.js';
 import { SIMULATION_TABLES } from '../report/simulation-tables.js';
 import { type Experiment, experimentCommand } from './experiment-command.js';
-import { reproduceCommand } from './reproduce.js';
 
 const SIMULATE: Experiment = {
   name: 'simulate',
@@ -48,6 +47,10 @@ const FRONTIER: Experiment = {
   },
 };
 
-export function experimentCommands(): Command[] {
-  return [experimentCommand(SIMULATE), experimentCommand(FRONTIER), reproduceCommand()];
+export function simulateCommand(): Command {
+  return experimentCommand(SIMULATE);
+}
+
+export function frontierCommand(): Command {
+  return experimentCommand(FRONTIER);
 }
