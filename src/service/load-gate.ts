@@ -25,6 +25,7 @@ export class LoadGate {
   private readonly timer: NodeJS.Timeout;
   private pending = 0;
   private lateSamples = 0;
+  private called = false;
 
   constructor(limits: Limits, metrics: Metrics) {
     this.limits = limits;
@@ -34,7 +35,9 @@ export class LoadGate {
       const delay = Math.max(0, now - last - SAMPLE_MS) / 1000;
       last = now;
       metrics.eventLoopDelay.observe(delay);
-      this.lateSamples = delay > limits.maxEventLoopDelay ? this.lateSamples + 1 : 0;
+      // Delay with no calls, as in a slow start, is not overload: shedding would cure nothing.
+      this.lateSamples = this.called && delay > limits.maxEventLoopDelay ? this.lateSamples + 1 : 0;
+      this.called = false;
     }, SAMPLE_MS).unref();
     metrics.beforeScrape(() => {
       metrics.openStreams.set(this.streams.size);
@@ -44,6 +47,7 @@ export class LoadGate {
 
   /** Throws if the process should take no call now. */
   admit(): void {
+    this.called = true;
     if (this.draining) throw shuttingDown();
     if (this.lateSamples >= LATE_SAMPLES) {
       throw overloaded(`the event loop is more than ${this.limits.maxEventLoopDelay} s behind`);

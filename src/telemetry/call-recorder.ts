@@ -6,6 +6,8 @@ export type Transport = 'http' | 'grpc';
 
 /** Calls that change something. Other successes are too many to log above the debug level. */
 const LOGGED_AT_INFO = new Set(['CreateJob', 'CancelJob', 'DeleteJob']);
+/** A line for every refusal would add to the overload or the outage that causes them. */
+const REFUSALS_LOGGED_A_SECOND = 50;
 
 /** Counts, times and logs the calls of one name over one transport. */
 export class CallRecorder {
@@ -16,6 +18,9 @@ export class CallRecorder {
   private readonly successLevel: 'info' | 'debug';
   private readonly logsSuccess: boolean;
   private readonly isStream: boolean;
+  private second = 0;
+  private refusalsLogged = 0;
+  private unlogged = 0;
 
   constructor(metrics: Metrics, logger: Logger, call: string, transport: Transport, isStream = false) {
     this.metrics = metrics;
@@ -39,7 +44,19 @@ export class CallRecorder {
     const entry = { requestId, ...this.labels, status, reason, ms: this.time(startedAt) };
     this.metrics.requests.inc({ ...this.labels, status });
     if (status === 'INTERNAL') this.logger.error({ ...entry, err: cause }, 'call failed');
-    else this.logger[status === 'UNAVAILABLE' ? 'warn' : 'info']({ ...entry, cause: message }, 'call refused');
+    else this.logRefusal(status === 'UNAVAILABLE' ? 'warn' : 'info', { ...entry, cause: message });
+  }
+
+  private logRefusal(level: 'warn' | 'info', entry: object): void {
+    const second = Math.floor(performance.now() / 1000);
+    this.refusalsLogged = second === this.second ? this.refusalsLogged + 1 : 1;
+    this.second = second;
+    if (this.refusalsLogged > REFUSALS_LOGGED_A_SECOND) {
+      this.unlogged++;
+      return;
+    }
+    this.logger[level]({ ...entry, unloggedBefore: this.unlogged || undefined }, 'call refused');
+    this.unlogged = 0;
   }
 
   private time(startedAt: number): number {

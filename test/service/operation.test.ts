@@ -134,6 +134,11 @@ test('sustained event-loop delay sheds calls, and one pause does not', () => {
       return error.reason;
     }
   };
+  for (let sample = 0; sample < 5; sample++) {
+    now += 5000;
+    vi.advanceTimersToNextTimer();
+  }
+  expect(admitsAfter(5000), 'after a slow start with no calls').toBe('yes');
   expect([5000, 100, 700, 700, 700, 100].map(admitsAfter)).toEqual(['yes', 'yes', 'yes', 'yes', 'OVERLOADED', 'yes']);
 });
 

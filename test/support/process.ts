@@ -33,8 +33,14 @@ export async function startProcess(
   env = {},
   { command = 'serve', program = [process.execPath, CLI], waitFor = 'ready', cwd } = {},
 ) {
-  const ports = { VOLQUOTE_HTTP_PORT: '0', VOLQUOTE_GRPC_PORT: '0', VOLQUOTE_DATA_DIR: tempFolder() };
-  const child = spawn(program[0], [...program.slice(1), command], { cwd, env: { ...CLEAN_ENV, ...ports, ...env } });
+  // A busy test machine must not pass for overload.
+  const defaults = {
+    VOLQUOTE_HTTP_PORT: '0',
+    VOLQUOTE_GRPC_PORT: '0',
+    VOLQUOTE_DATA_DIR: tempFolder(),
+    VOLQUOTE_MAX_EVENT_LOOP_DELAY: '3600',
+  };
+  const child = spawn(program[0], [...program.slice(1), command], { cwd, env: { ...CLEAN_ENV, ...defaults, ...env } });
   children.add(child);
   const logs = [];
   let stderr = '';

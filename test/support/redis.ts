@@ -80,7 +80,7 @@ export async function startRedis() {
 
 async function startMember(command, redis, env) {
   // A busy test machine must not make a process shed calls.
-  const settings = { VOLQUOTE_REDIS_URL: redis.url, VOLQUOTE_THREADS: '1', VOLQUOTE_MAX_EVENT_LOOP_DELAY: '3600' };
+  const settings = { VOLQUOTE_REDIS_URL: redis.url, VOLQUOTE_THREADS: '1' };
   const member = await startProcess({ ...settings, ...env }, { command });
   members.add(member);
   return member;

@@ -27,7 +27,7 @@ let visit: Awaited<ReturnType<typeof watchedPage>>;
 
 beforeAll(async () => {
   const presets = tempFile('presets.json', JSON.stringify({ [NAME]: OPEN_ENDED }));
-  const settings = { VOLQUOTE_PRESETS: presets, VOLQUOTE_MAX_EVENT_LOOP_DELAY: '3600' };
+  const settings = { VOLQUOTE_PRESETS: presets };
   open = await startProcess(settings);
   keyed = await startProcess({ ...settings, VOLQUOTE_API_KEYS: KEY });
   browser = await launchBrowser();
