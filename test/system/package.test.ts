@@ -1,0 +1,69 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { beforeAll, expect, test } from 'vitest';
+import { QUOTE, STATE, simulationJob } from '../support/api.js';
+import { tempFolder } from '../support/files.js';
+import { grpcClient } from '../support/grpc-client.js';
+import { startProcess } from '../support/process.js';
+import { ROOT, run } from '../support/shell.js';
+
+/** Installs packages in a new project outside the checkout. */
+async function install(...packages) {
+  const cwd = tempFolder();
+  writeFileSync(join(cwd, 'package.json'), '{"private": true, "type": "module"}');
+  await run('npm', ['install', '--prefer-offline', ...packages], { cwd });
+  return cwd;
+}
+
+async function expectToServe(cwd, node = []) {
+  const server = await startProcess(
+    { VOLQUOTE_DATA_DIR: '' },
+    { cwd, program: [...node, join(cwd, 'node_modules/.bin/volquote')] },
+  );
+  expect((await server.http.quote(QUOTE)).stock.ask.distance).toBeCloseTo(0.836667, 5);
+  const grpc = grpcClient(server.grpcAddress);
+  expect((await grpc.call('GetQuote', { ...QUOTE, method: 'exact' })).stock.ask.distance).toBeCloseTo(0.6924, 3);
+  grpc.close();
+  const job = await server.http.runJob(simulationJob({ paths: 20_000, steps: 200 }));
+  expect(Math.abs(job.result.simulation.strategies[0].profit.mean - 64.845)).toBeLessThan(0.25);
+  for (const page of ['/', '/docs', `/v1/jobs/${job.id}/report`])
+    await server.http.get(page).expect(200).expect('content-type', /html/);
+  for (const script of ['plot', 'd3']) await server.http.get(`/assets/${script}.js`).expect(200);
+  expect(await server.stop()).toBe(0);
+}
+
+let packed: string;
+beforeAll(async () => {
+  const folder = tempFolder();
+  const name = (await run('npm', ['pack', '--silent', '--pack-destination', folder])).trim();
+  packed = await install(join(folder, name), '@types/node@20');
+});
+
+test('the packed package serves quotes and runs a job', () => expectToServe(packed));
+
+test('it does on Node 24 too', async () => {
+  const node = join(await install('node@24'), 'node_modules/.bin/node');
+  expect(await run(node, ['--version'])).toMatch(/^v24\./);
+  await expectToServe(packed, [node]);
+});
+
+test('the package from a git URL serves quotes and runs a job', async () => {
+  await expectToServe(await install(`git+${pathToFileURL(ROOT)}`));
+});
+
+test('the library is typed, and lets a program end', async () => {
+  const source = `
+    import { type Quote, quote, runJob } from 'volquote';
+    const state = ${JSON.stringify(STATE)};
+    const answer: Quote = quote({ preset: 'paper', method: 'asymptotic', state });
+    const job = await runJob({ simulation: { preset: 'paper', state, strategies: ['inactive'], paths: 10, seed: 1 } });
+    console.log(answer.method, job.result?.simulation?.strategies[0].profit?.mean);
+    // @ts-expect-error
+    export const misspelt = () => quote({ method: 'exakt' });`;
+  writeFileSync(join(packed, 'use.ts'), source);
+  await run(join(ROOT, 'node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', '--types', 'node', 'use.ts'], {
+    cwd: packed,
+  });
+  expect(await run(process.execPath, ['use.js'], { cwd: packed })).toBe('METHOD_ASYMPTOTIC 0\n');
+});
