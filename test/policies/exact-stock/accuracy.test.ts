@@ -40,6 +40,7 @@ describe('against the matrix exponential, at ξ = θ = 0', () => {
     ['a large γ', { riskAversion: 30, inventoryLimit: 10, horizon: 0.1 }],
     ['γ = 0 with a large fee', { riskAversion: 0, clearingFee: 2, inventoryLimit: 60 }],
     ['a fee on the absolute position', { absoluteClearing: true, clearingFee: 1.5 }],
+    ['a fee that makes fills e^150 times as fast at the horizon', { clearingFee: 100, inventoryLimit: 2 }],
     ['constant impact', { impact: CONSTANT, inventoryLimit: 40 }],
     ['the cost of impact', { impact: CONSTANT, chargeImpactCost: true }],
     ['the cost of impact at γ = 0', { impact: CONSTANT, chargeImpactCost: true, riskAversion: 0 }],
@@ -117,7 +118,7 @@ describe('against explicit finite differences, on random parameters, price scale
 describe('under grid refinement', () => {
   it.each([
     ['one factor', { meanReversion: 1, volOfVariance: 2, riskAversion: 1, arrivalRate: 20, inventoryLimit: 8 }],
-    ['no diffusion', { meanReversion: 3, volOfVariance: 0, inventoryLimit: 10 }],
+    ['no diffusion', { meanReversion: 3, volOfVariance: 0, riskAversion: 1, inventoryLimit: 20 }],
     [
       'two factors',
       {
