@@ -1,4 +1,5 @@
 import type { DescMethod } from '@bufbuild/protobuf';
+import { BinaryWriter } from '@bufbuild/protobuf/wire';
 import { JobServiceDefinition } from '../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../contract/generated/volquote/v1/quote.js';
 import { messageOf, VolquoteError } from '../errors.js';
@@ -13,13 +14,17 @@ export interface Codec {
 interface GeneratedMethod {
   readonly name: string;
   readonly requestType: { decode(bytes: Uint8Array): unknown };
-  readonly responseType: { encode(message: unknown): { finish(): Uint8Array } };
+  readonly responseType: { encode(message: unknown, writer: BinaryWriter): BinaryWriter };
 }
 
 const GENERATED: GeneratedMethod[] = [
   ...Object.values(QuoteServiceDefinition.methods),
   ...Object.values(JobServiceDefinition.methods),
 ];
+
+/** A new writer grows its buffer several times over one quote, so one that finished a small message is used again. */
+let spare: BinaryWriter | undefined;
+const LARGEST_SPARE_BYTES = 2 ** 16;
 
 export function codecOf(rpc: DescMethod): Codec {
   const generated = GENERATED.find(({ name }) => name === rpc.name);
@@ -36,7 +41,10 @@ export function codecOf(rpc: DescMethod): Codec {
       }
     },
     encode(message) {
-      const bytes = generated.responseType.encode(message).finish();
+      const writer = spare ?? new BinaryWriter();
+      spare = undefined;
+      const bytes = generated.responseType.encode(message, writer).finish();
+      if (bytes.length <= LARGEST_SPARE_BYTES) spare = writer;
       return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     },
   };

@@ -8,9 +8,10 @@ import type { Call } from '../service/calls.js';
 import { DEFAULT_REQUEST_BYTES, maxRequestBytes } from '../service/limits.js';
 import { overloaded } from '../service/load-gate.js';
 import type { Service } from '../service/service.js';
-import { JSON_TYPE } from './errors.js';
+import { JSON_TYPE, sendError } from './errors.js';
 import { sendEvents } from './event-stream.js';
 import { HttpCallContext, recordSuccess, routeConfig } from './route-call.js';
+import { answerThisTurn } from './turn-queue.js';
 
 /** The most bytes of large bodies that may be on their way in at once. */
 const LARGE_BODY_BUDGET = 512 * 2 ** 20;
@@ -42,18 +43,26 @@ export function addRpcRoutes(app: FastifyInstance, service: Service): void {
 
 function unaryHandler(call: Call, readInput: InputReader, status: number): RouteHandlerMethod {
   const write = jsonWriterOf(call.rpc.output);
-  const send = (message: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply => {
-    if (status === 202) reply.code(status).header('location', `${request.routeOptions.url}/${(message as Job).id}`);
+  const prepare = (message: unknown, request: FastifyRequest, reply: FastifyReply): (() => void) => {
     const body = write(message);
+    if (status === 202) reply.code(status).header('location', `${request.routeOptions.url}/${(message as Job).id}`);
     recordSuccess(request);
-    return reply.header('content-type', JSON_TYPE).send(body);
+    reply.header('content-type', JSON_TYPE);
+    return () => reply.send(body);
   };
-  return (request, reply): Promise<FastifyReply> | undefined => {
-    const answer = call.handle(readInput(request), new HttpCallContext(request, reply));
-    if (answer instanceof Promise) return answer.then((message) => send(message, request, reply));
-    send(answer, request, reply);
-    return undefined;
-  };
+  return (request, reply) =>
+    answerThisTurn(() => {
+      try {
+        const answer = call.handle(readInput(request), new HttpCallContext(request, reply));
+        if (!(answer instanceof Promise)) return prepare(answer, request, reply);
+        const settled = answer
+          .then((message) => prepare(message, request, reply)())
+          .catch((error: unknown) => sendError(error, request, reply));
+        return () => settled;
+      } catch (error) {
+        return () => sendError(error, request, reply);
+      }
+    });
 }
 
 function streamHandler(call: Call, readInput: InputReader, { gate }: Service): RouteHandlerMethod {

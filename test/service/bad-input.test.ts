@@ -170,6 +170,13 @@ test.each([
   expect(response.body.error).toMatchObject({ code, message: expect.stringContaining(message) });
 });
 
+test('a client that closes its sending side still gets its quote', async () => {
+  const body = JSON.stringify(QUOTE);
+  const head = `POST /v1/quotes HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json\r\ncontent-length: ${body.length}`;
+  const socket = connect(Number(new URL(server.httpUrl).port), '127.0.0.1').end(`${head}\r\n\r\n${body}`);
+  expect((await socket.toArray()).join('')).toMatch(/^HTTP\/1.1 200.*"stock"/s);
+});
+
 test('bytes that are not HTTP get the same error shape', async () => {
   const socket = connect(Number(new URL(server.httpUrl).port), '127.0.0.1').end('hello\r\n\r\n');
   const [, body] = (await socket.toArray()).join('').split('\r\n\r\n');
