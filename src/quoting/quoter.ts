@@ -2,8 +2,9 @@ import { isOptionModel, type Method, type Model, type OptionModel } from '../mod
 import { joinPlans, mapPlan, type Plan } from '../model/plan.js';
 import { type MarketState, rangeOf } from '../model/state.js';
 import { planPolicy } from '../policies/plan-policy.js';
-import { closedDistances, type Policy } from '../policies/policy.js';
+import { closedDistances, type Distances, type Policy } from '../policies/policy.js';
 import type { VenueRules } from '../venue/venue-rules.js';
+import { checkAccuracy } from './accuracy.js';
 import { finite } from './finite.js';
 import { type LegQuote, LegQuoter } from './leg-quote.js';
 import { type OptionRisk, type OptionValuation, planOptionValuation } from './option-valuation.js';
@@ -58,23 +59,43 @@ function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: Opti
     stock: undefined,
     option: undefined,
     optionRisk: option?.risk,
-    errorEstimate: policy.errorEstimate && finite(policy.errorEstimate(state), 'error estimate'),
+    errorEstimate: policy.errorEstimate?.(state),
     warnings: [],
   };
   if (model.variant !== 'option_hedged') {
-    result.stock = quoteStock(setup, state, policy, distances.bid, distances.ask);
+    const quoter = stockQuoter(setup, state);
+    result.stock = quoter.top(distances.bid, distances.ask);
+    if (setup.stockVenue.levels > 0) quoter.addLadder((inventory) => deeper(policy, { ...state, inventory }, result));
     warnPastLimit(result, setup.method, 'state.inventory', state.inventory, model.inventoryLimit);
   }
   if (option !== undefined && isOptionModel(model)) {
-    result.option = quoteOption(setup, model, state, policy, option.price, distances.optionBid, distances.optionAsk);
+    const quoter = optionQuoter(setup, model, state, option.price);
+    result.option = quoter.top(distances.optionBid, distances.optionAsk);
+    if (setup.optionVenue.levels > 0) {
+      quoter.addLadder((optionInventory) => {
+        const { optionBid, optionAsk } = deeper(policy, { ...state, optionInventory }, result);
+        return { bid: optionBid, ask: optionAsk };
+      });
+    }
     warnPastLimit(result, setup.method, 'state.optionInventory', state.optionInventory, model.option.inventoryLimit);
+  }
+  if (result.errorEstimate !== undefined) {
+    const message = checkAccuracy(model, finite(result.errorEstimate, 'error estimate'));
+    if (message !== undefined) result.warnings.push({ reason: 'error_above_tolerance', message });
   }
   return result;
 }
 
-function quoteStock(setup: QuoteSetup, state: BookState, policy: Policy, bid: number, ask: number): LegQuote {
-  const { model, stockVenue } = setup;
-  const quoter = new LegQuoter(stockVenue, model, {
+/** The distances at a level of a ladder. The quote's error estimate covers every level. */
+function deeper(policy: Policy, state: MarketState, result: Quotation): Distances {
+  const distances = closedDistances();
+  policy.distances(state, distances);
+  if (policy.errorEstimate) result.errorEstimate = Math.max(result.errorEstimate ?? 0, policy.errorEstimate(state));
+  return distances;
+}
+
+function stockQuoter({ model, stockVenue }: QuoteSetup, state: BookState): LegQuoter {
+  return new LegQuoter(stockVenue, model, {
     mid: state.midPrice,
     bestBid: state.bestBid,
     bestAsk: state.bestAsk,
@@ -83,27 +104,10 @@ function quoteStock(setup: QuoteSetup, state: BookState, policy: Policy, bid: nu
     orderSize: model.orderSize,
     isOption: false,
   });
-  const leg = quoter.top(bid, ask);
-  if (stockVenue.levels > 0) {
-    const distances = closedDistances();
-    quoter.addLadder((inventory) => {
-      policy.distances({ ...state, inventory }, distances);
-      return distances;
-    });
-  }
-  return leg;
 }
 
-function quoteOption(
-  { optionVenue }: QuoteSetup,
-  model: OptionModel,
-  state: BookState,
-  policy: Policy,
-  mid: number,
-  bid: number,
-  ask: number,
-): LegQuote {
-  const quoter = new LegQuoter(optionVenue, model.option, {
+function optionQuoter({ optionVenue }: QuoteSetup, model: OptionModel, state: BookState, mid: number): LegQuoter {
+  return new LegQuoter(optionVenue, model.option, {
     mid,
     bestBid: state.optionBestBid,
     bestAsk: state.optionBestAsk,
@@ -112,15 +116,6 @@ function quoteOption(
     orderSize: model.orderSize,
     isOption: true,
   });
-  const leg = quoter.top(bid, ask);
-  if (optionVenue.levels > 0) {
-    const distances = closedDistances();
-    quoter.addLadder((optionInventory) => {
-      policy.distances({ ...state, optionInventory }, distances);
-      return { bid: distances.optionBid, ask: distances.optionAsk };
-    });
-  }
-  return leg;
 }
 
 function warnPastLimit(result: Quotation, method: Method, field: string, inventory: number, limit: number): void {

@@ -1,0 +1,31 @@
+import { VolquoteError } from '../errors.js';
+import type { Model } from '../model/model.js';
+
+/** A quote whose estimated error is this many times the tolerance is refused. */
+const REFUSAL_MULTIPLE = 10;
+
+/** The error in a distance, in price, that the exact method aims to stay within. */
+function distanceTolerance({ variant, impact, absoluteClearing, arrivalDecay, option }: Model): number {
+  if (option !== undefined) {
+    return 5e-3 / Math.min(option.arrivalDecay, variant === 'option_hedged' ? Infinity : arrivalDecay);
+  }
+  return (
+    (impact.kind === 'coordinated' || impact.kind === 'stochastic' || absoluteClearing ? 3e-3 : 1e-3) / arrivalDecay
+  );
+}
+
+/**
+ * A solve can reach its bounds on time and memory before its tolerance. Returns what to warn of when this quote is a
+ * little outside it, and throws when it is far outside.
+ */
+export function checkAccuracy(model: Model, errorEstimate: number): string | undefined {
+  const tolerance = distanceTolerance(model);
+  if (errorEstimate <= tolerance) return undefined;
+  const message = `the exact distances at this state may be off by ${errorEstimate.toPrecision(2)}, against a tolerance of ${tolerance.toPrecision(2)}`;
+  if (errorEstimate <= REFUSAL_MULTIPLE * tolerance) return message;
+  throw new VolquoteError({
+    status: 'OUT_OF_RANGE',
+    reason: 'ACCURACY_NOT_REACHED',
+    message: `${message}; lower model.inventoryLimit or model.riskAversion, or use the asymptotic method`,
+  });
+}
