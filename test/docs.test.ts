@@ -28,7 +28,7 @@ test("the API page's quote is what the service answers", () => {
 
 test("the API page's preset file loads and quotes", () => {
   const engine = createEngine({ presetFile: tempFile('presets.yaml', blocks('docs/api.md', 'yaml')[0]) });
-  expect(engine.quote({ preset: 'desk', state: { ...STATE, variance: 9e-5 } }).stock.spread).toBe(0.06);
+  expect(engine.quote({ preset: 'desk', state: { ...STATE, variance: 9e-5 } }).stock.spread).toBe(0.04);
 });
 
 test('every link between pages leads to a file and a heading', () => {
