@@ -21,6 +21,12 @@ export interface DepthSample {
 /** The first level at which orders are counted, as a distance from the mid, given the book's half spread. */
 export type FirstLevel = (halfSpread: number) => number;
 
+/** The level whose orders give A, and how far short of it an order that reached it may print. */
+export interface Anchor {
+  readonly level: FirstLevel;
+  readonly slack: number;
+}
+
 export interface DepthFit {
   readonly firstLevel: FirstLevel;
   readonly arrivalRate: Measured;
@@ -64,7 +70,7 @@ export function excessDepth(sample: DepthSample, firstLevel: FirstLevel, order: 
  *
  * With `anchor`, A is fitted to the orders that reach that level instead.
  */
-export function fitDepths(sample: DepthSample, firstLevel: FirstLevel, anchor = firstLevel): DepthFit {
+export function fitDepths(sample: DepthSample, firstLevel: FirstLevel, anchor?: Anchor): DepthFit {
   const { orders, spreads, step, censorAt } = sample;
   const anchored = SECONDS + spreads.length;
   const sums = new BlockSums(anchored + 1);
@@ -74,7 +80,8 @@ export function fitDepths(sample: DepthSample, firstLevel: FirstLevel, anchor = 
   for (let order = 0; order < orders.count; order++) {
     const block = blockAt(orders.time[order] / sample.seconds);
     const excess = excessDepth(sample, firstLevel, order);
-    if ((anchor === firstLevel ? excess : excessDepth(sample, anchor, order)) >= 0) sums.add(block, anchored, 1);
+    const pastAnchor = anchor === undefined ? excess : excessDepth(sample, anchor.level, order) + anchor.slack;
+    if (pastAnchor >= 0) sums.add(block, anchored, 1);
     if (excess < 0) continue;
     const halfSpread = halfSpreadOf(sample.quotes, orders.book[order]);
     sums.add(block, COUNTED, 1);
@@ -97,7 +104,7 @@ export function fitDepths(sample: DepthSample, firstLevel: FirstLevel, anchor = 
   const meanFirstLevel = totals[FIRST_LEVEL] / totals[COUNTED];
   return {
     firstLevel,
-    arrivalRate: sums.measure((part) => part[anchored] / exposure(part, anchor)),
+    arrivalRate: sums.measure((part) => part[anchored] / exposure(part, anchor?.level ?? firstLevel)),
     arrivalDecay: sums.measure(decay),
     counted: totals[COUNTED],
     deeper: totals[DEEPER],

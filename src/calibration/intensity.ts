@@ -4,7 +4,7 @@ import { type DepthFit, type DepthSample, excessDepth, type FirstLevel, fitDepth
 import { type Estimate, identified, unidentified } from './estimate.js';
 import type { Orders } from './orders.js';
 import { type SpreadBin, spreadProfile } from './spread-profile.js';
-import { isMultiple } from './tick-size.js';
+import { detectPrintGrid, isMultiple } from './tick-size.js';
 import { halfSpreadOf, type TradingClock } from './trading-clock.js';
 
 /** Which orders a fit counts. */
@@ -45,6 +45,8 @@ const MAX_SHARE_INSIDE = 0.1;
 const TOUCH_TEST = 2;
 /** The touch caps A only on firmer evidence. */
 const SHORTFALL_TEST = 3;
+/** On a grid this many times coarser than that of the quotes, a touch falls anywhere between two levels. */
+const COARSER_GRID = 3;
 const CENSORED_QUANTILE = 0.99;
 const CURVE_POINTS = 24;
 const MIN_ORDERS_AT_POINT = 5;
@@ -58,8 +60,11 @@ export function estimateIntensity(
   tickSize: number | undefined,
 ): Intensity {
   const pastTouch = sortedSample(orders.count, (i) => orders.distance[i] - halfSpreadOf(quotes, orders.book[i]));
-  const step = levelStep(pastTouch, tickSize);
-  const tolerance = step > 0 ? step / 100 : typicalHalfSpread * 1e-6;
+  const quotedStep = levelStep(pastTouch, tickSize);
+  const printGrid = detectPrintGrid(orders, quotes, 2 * typicalHalfSpread) ?? 0;
+  const touchOffGrid = printGrid > COARSER_GRID * quotedStep;
+  const step = touchOffGrid ? printGrid : quotedStep;
+  const tolerance = step > 0 && !touchOffGrid ? step / 100 : typicalHalfSpread * 1e-6;
   const distances = sortedSample(orders.count, (i) => Math.abs(orders.distance[i]));
   const far = Math.max(quantileOf(distances, CENSORED_QUANTILE), typicalHalfSpread);
   const sample: DepthSample = {
@@ -74,6 +79,8 @@ export function estimateIntensity(
 
   const inside = pastTouch.filter((depth) => depth < -tolerance).length;
   const truncated = inside <= MAX_SHARE_INSIDE * pastTouch.length ? fitTruncated(sample) : undefined;
+  const rounded = touchOffGrid ? fitOffGridTouch(sample, pastTouch) : undefined;
+  if (rounded !== undefined) return describe(sample, 'beyond_touch', rounded);
   if (truncated !== undefined && touchHidesOrders(truncated.fit, sample.spreads)) {
     return describe(sample, truncated.method, truncated.fit);
   }
@@ -115,9 +122,27 @@ function fitTruncated(sample: DepthSample): { method: IntensityMethod; fit: Dept
   const all = fitDepths(sample, touch);
   const surplus = isSound(beyond) ? touchSurplus(all, beyond, sample.step) : 0;
   // The curve must not promise more orders at the touch than ever came.
-  if (surplus < -SHORTFALL_TEST) return { method: 'beyond_touch', fit: fitDepths(sample, nextLevel, touch) };
+  if (surplus < -SHORTFALL_TEST)
+    return { method: 'beyond_touch', fit: fitDepths(sample, nextLevel, { level: touch, slack: 0 }) };
   if (surplus > TOUCH_TEST) return { method: 'beyond_touch', fit: beyond };
   return isSound(all) ? { method: 'from_touch', fit: all } : undefined;
+}
+
+/**
+ * Prints lie on a grid and the touch does not, so a print falls up to a tick short of the depth that its order reached,
+ * even inside the touch. Levels past the touch still give k, and the count of all orders gives A. That holds unless
+ * there are more orders than rounding down explains: it thins those past any distance by (1 − e^(−k · tick))/(k · tick).
+ */
+function fitOffGridTouch(sample: DepthSample, pastTouch: Float64Array): DepthFit | undefined {
+  const { step, tolerance, spreads } = sample;
+  if (quantileOf(pastTouch, 1 - CENSORED_QUANTILE) < -step - tolerance) return undefined;
+  const nextLevel: FirstLevel = (halfSpread) => halfSpread + step;
+  const beyond = fitDepths(sample, nextLevel);
+  const fit = fitDepths(sample, nextLevel, { level: (halfSpread) => halfSpread, slack: step });
+  if (!isSound(fit) || !touchHidesOrders(fit, spreads)) return undefined;
+  const decayPerTick = fit.arrivalDecay.value * step;
+  const most = beyond.arrivalRate.value + SHORTFALL_TEST * beyond.arrivalRate.standardError;
+  return fit.arrivalRate.value * -Math.expm1(-decayPerTick) <= most * decayPerTick ? fit : undefined;
 }
 
 /** By how many standard errors an order is likelier to stop at the touch than at a deeper level that it has reached. */

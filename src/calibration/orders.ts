@@ -1,6 +1,7 @@
 import type { MarketData, Quotes, TradingPeriod } from '../market-data/market-data.js';
 import { quantileOf, sortedSample } from '../numerics/sample-statistics.js';
-import { midOf, type TradingClock } from './trading-clock.js';
+import { chanceOfSharedTime, quotesComeFirst } from './shared-times.js';
+import { bookAt, midOf, type TradingClock } from './trading-clock.js';
 
 /** The longest pause, in seconds, between two prints of one order, unless the user gives another. */
 export const MAX_ORDER_WINDOW = 1e-3;
@@ -29,6 +30,15 @@ export interface Orders {
   readonly window: number;
   /** How many orders were matched with an earlier book, because the latest already showed their effect. */
   readonly rewound: number;
+  /** Whether a quote with a trade's own time was taken as the book that it met. */
+  readonly quotesFirst: boolean;
+}
+
+interface Rules {
+  readonly window: number;
+  readonly quotesFirst: boolean;
+  /** Times are fine enough that one side's prints with one time are one order, however the file lists them. */
+  readonly joinsSharedTimes: boolean;
 }
 
 /** Joins prints into orders: those on one side, close in time, each at least as deep as the one before. */
@@ -41,22 +51,29 @@ export function findOrders(data: MarketData, clock: TradingClock, orderWindow: n
     distance: new Float64Array(prints),
     size: new Float32Array(prints),
   };
-  const orders = joinPrints(data, clock, orderWindow ?? MAX_ORDER_WINDOW, columns);
+  const rules: Rules = {
+    window: orderWindow ?? MAX_ORDER_WINDOW,
+    quotesFirst: quotesComeFirst(data, clock),
+    joinsSharedTimes: chanceOfSharedTime(data, clock) <= CHANCE_OF_MERGING,
+  };
+  const orders = joinPrints(data, clock, rules, columns);
   const safeWindow = (CHANCE_OF_MERGING * 2 * clock.seconds) / orders.count;
   return orderWindow === undefined && safeWindow < MAX_ORDER_WINDOW
-    ? joinPrints(data, clock, safeWindow, columns)
+    ? joinPrints(data, clock, { ...rules, window: safeWindow }, columns)
     : orders;
 }
 
 type Columns = Pick<Orders, 'time' | 'book' | 'side' | 'distance'> & { readonly size: Float32Array };
 
-function joinPrints({ trades, quotes }: MarketData, clock: TradingClock, window: number, columns: Columns): Orders {
+function joinPrints({ trades, quotes }: MarketData, clock: TradingClock, rules: Rules, columns: Columns): Orders {
+  const { window, quotesFirst, joinsSharedTimes } = rules;
   const { time, book, side, distance, size } = columns;
   let count = 0;
   let rewound = 0;
   let lastMove = 1;
   for (const period of clock.periods) {
     let mid = 0;
+    let latest = period.firstQuote;
     for (let print = period.firstTrade; print < period.endTrade; print++) {
       const price = trades.price[print];
       const stated = trades.side[print];
@@ -66,14 +83,15 @@ function joinPrints({ trades, quotes }: MarketData, clock: TradingClock, window:
 
       if (follows && trades.time[print] - trades.time[print - 1] <= window * WINDOW_SLACK) {
         const open = count - 1;
-        if ((stated || sideOfMid(price, mid) || side[open]) === side[open] && move !== -side[open]) {
-          distance[open] = side[open] * (price - mid);
+        const continues = move !== -side[open] || (joinsSharedTimes && trades.time[print] === trades.time[print - 1]);
+        if (continues && (stated || sideOfMid(price, mid) || side[open]) === side[open]) {
+          distance[open] = Math.max(distance[open], side[open] * (price - mid));
           size[open] += trades.size[print];
           continue;
         }
       }
 
-      const latest = trades.book[print];
+      latest = quotesFirst ? bookAt(quotes, period, latest, trades.time[print]) : trades.book[print];
       const position = sideOfMid(price, midOf(quotes, latest));
       // Lee and Ready's rule: the side of the mid, and at the mid the direction of the last price change.
       const aggressor = stated || position || lastMove;
@@ -92,7 +110,7 @@ function joinPrints({ trades, quotes }: MarketData, clock: TradingClock, window:
   const sizes = sortedSample(count, (order) => (size[order] > 0 ? size[order] : Number.NaN));
   // Six digits undo the single precision of the sums.
   const typicalSize = Number(quantileOf(sizes, 0.5).toPrecision(6));
-  return { count, time, book, side, distance, typicalSize, window, rewound };
+  return { count, time, book, side, distance, typicalSize, window, rewound, quotesFirst };
 }
 
 function sideOfMid(price: number, mid: number): number {

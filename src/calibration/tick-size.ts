@@ -1,5 +1,7 @@
 import type { Quotes } from '../market-data/market-data.js';
 import { quantileOf, sortedSample } from '../numerics/sample-statistics.js';
+import type { Orders } from './orders.js';
+import { halfSpreadOf, midOf } from './trading-clock.js';
 
 /** Some exports average the books that share a time, so not every price is on the grid. */
 const MIN_SHARE_ON_GRID = 0.8;
@@ -8,6 +10,7 @@ const GRID_TOLERANCE = 0.01;
 /** A grid finer than this fraction of the price cannot be told from rounding error. */
 const FINEST_GRID = 1e-11;
 const PRICES_TESTED = 4000;
+const MIN_DISTINCT_PRINTS = 10;
 
 export function isMultiple(value: number, step: number): boolean {
   const steps = value / step;
@@ -16,7 +19,23 @@ export function isMultiple(value: number, step: number): boolean {
 
 /** The coarsest grid that holds most quoted prices, or undefined when they lie on none. */
 export function detectTickSize(quotes: Quotes, typicalSpread: number): number | undefined {
-  const prices = changedPrices(quotes);
+  return coarsestGrid(changedPrices(quotes), typicalSpread);
+}
+
+/** The same for the deepest prices of orders that pass the touch. Undefined too when they are too few to show one. */
+export function detectPrintGrid(orders: Orders, quotes: Quotes, typicalSpread: number): number | undefined {
+  const prices = new Set<number>();
+  for (let order = 0; order < orders.count && prices.size < PRICES_TESTED; order++) {
+    const book = orders.book[order];
+    if (orders.distance[order] <= halfSpreadOf(quotes, book) * (1 + 1e-6)) continue;
+    // Twelve digits undo the rounding of the mid.
+    prices.add(Number((midOf(quotes, book) + orders.side[order] * orders.distance[order]).toPrecision(12)));
+  }
+  return prices.size < MIN_DISTINCT_PRINTS ? undefined : coarsestGrid(Float64Array.from(prices).sort(), typicalSpread);
+}
+
+/** `prices` are sorted. */
+function coarsestGrid(prices: Float64Array, typicalSpread: number): number | undefined {
   const finest = FINEST_GRID * Math.max(Math.abs(prices[0]), Math.abs(prices[prices.length - 1]), typicalSpread);
   const gaps = sortedSample(prices.length - 1, (i) => {
     const gap = prices[i + 1] - prices[i];

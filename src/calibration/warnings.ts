@@ -21,14 +21,44 @@ const MAX_IDLE_SHARE = 0.2;
 const MAX_IMBALANCE = 0.2;
 const MAX_DEVIATION = 0.1;
 const MAX_SHARE_REWOUND = 0.02;
+/** Of orders: those on the wrong side of the mid, and those on the same side of it as the one before. */
+const MAX_SHARE_WRONG_SIDE = 0.1;
+const MAX_SHARE_SAME_SIDE = 0.9;
 const MAX_CHANCE_OF_SHARED_TIME = 0.1;
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 /** What a user should know before trusting a calibration, in sentences. */
 export function calibrationWarnings(findings: Findings): string[] {
-  return [shortSample, idleStretches, coarseTimes, leadingQuotes, lopsidedFlow, poorFit, quotesInsideTouch].flatMap(
-    (check) => check(findings) ?? [],
+  return [
+    unrelatedBooks,
+    shortSample,
+    idleStretches,
+    coarseTimes,
+    sharedTimes,
+    leadingQuotes,
+    lopsidedFlow,
+    poorFit,
+    quotesInsideTouch,
+  ].flatMap((check) => check(findings) ?? []);
+}
+
+/** Against the books of another time, prints lie wherever the price has since gone, and stay there for long. */
+function unrelatedBooks({ orders: { count, side, distance }, typicalHalfSpread }: Findings): string | undefined {
+  let wrongSide = 0;
+  let sameSide = 0;
+  for (let order = 0; order < count; order++) {
+    if (distance[order] < -typicalHalfSpread / 2) wrongSide++;
+    if (order > 0 && side[order] * distance[order] * side[order - 1] * distance[order - 1] > 0) sameSide++;
+  }
+  if (wrongSide <= MAX_SHARE_WRONG_SIDE * count && sameSide <= MAX_SHARE_SAME_SIDE * count) return undefined;
+  const found =
+    sameSide > MAX_SHARE_SAME_SIDE * count
+      ? `${percent(sameSide / count)} of orders are on the same side of the mid as the one before`
+      : `${percent(wrongSide / count)} of orders buy below the mid or sell above it`;
+  return (
+    `The trades do not seem to belong with these quotes: ${found}. ` +
+    'Check that both files are of one instrument, clock and time zone, or A and k mean nothing.'
   );
 }
 
@@ -55,6 +85,14 @@ function coarseTimes({ trades: { time }, orders, seconds }: Findings): string | 
   return (
     `Trade times are only as fine as ${Number(resolution.toPrecision(2))} s, so separate orders that share a time ` +
     'may count as one, which makes A and k too low.'
+  );
+}
+
+function sharedTimes({ orders }: Findings): string | undefined {
+  if (!orders.quotesFirst) return undefined;
+  return (
+    'Trades fit the quote that shares their time far better than the one before it, so they were measured from it. ' +
+    'A backtest still takes the trade to come first.'
   );
 }
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { calibrate } from '../../src/calibration/calibrate.js';
 import { SAMPLE_MARKET } from '../../src/calibration/synthetic-market.js';
-import { marketOf, singlePrintRows, sweepRows } from './markets.js';
+import { marketOf, singlePrintRows, sweepRows, withBooksOffGrid } from './markets.js';
 
 const expectWithin = (value, truth, share) => expect(Math.abs(value / truth - 1)).toBeLessThan(share);
 const CONSTANT_VARIANCE = { volOfVariance: 0, seconds: 8000 };
@@ -43,6 +43,18 @@ describe('known parameters', () => {
     expectWithin(model.arrivalRate, market.A, 0.1);
     expectWithin(model.arrivalDecay, market.k, 0.1);
     expectWithin(model.longRunVariance, market.alpha, 0.1);
+  });
+
+  test.each([
+    ['floor', true, 1],
+    ['floor', false, 4],
+    ['round', true, 4],
+    ['ceil', true, 1],
+  ])('A and k when prints are on a grid (%s) and books are not: case %#', (rounding, atTouch, spread) => {
+    const onGrid = singlePrintRows({ ...coarse, spreads: [spread], short: 'hidden', sides: true });
+    const { model } = calibrate(marketOf(withBooksOffGrid(onGrid, coarse.tick, rounding, atTouch)));
+    expectWithin(model.arrivalRate, coarse.A, 0.05);
+    expectWithin(model.arrivalDecay, coarse.k, 0.05);
   });
 
   test('α withstands noise that multiplies the plain variance', () => {
@@ -87,6 +99,27 @@ describe('what must not matter', () => {
   });
 
   test('a missing side column', () => expectSameFlow(calibrate(marketOf(changeTrades(() => ({ side: 0 })))), 1e-12));
+
+  test('whether a quote that shares the time of a trade is its consequence or the book that it met', () => {
+    // The reader gives each trade the last book with an earlier time. `shared` picks the row that gets its time.
+    const withSharedTimes = (shared) => {
+      const data = marketOf(rows);
+      const { trades, quotes } = data;
+      for (let print = 0; print < trades.time.length; print++) {
+        const book = trades.book[print];
+        const alone = trades.book[print - 1] !== book && trades.book[print + 1] !== book;
+        if (!alone || book === 0 || book + 1 === quotes.time.length) continue;
+        trades.time[print] = quotes.time[book + shared];
+        trades.book[print] = book + shared - 1;
+      }
+      return calibrate(data);
+    };
+    const [met, consequence] = [0, 1].map(withSharedTimes);
+    expectSameFlow(met, 0.002);
+    expectSameFlow(consequence, 0.002);
+    expect(met.diagnostics.warnings.join()).toMatch(/quote that shares their time/);
+    expect(consequence.diagnostics.warnings).toEqual([]);
+  });
 
   test('one print at ten times the price', () => {
     const bad = rows.find((row) => row.side > 0 && row.time > 100);
@@ -156,6 +189,17 @@ describe('what the data do not show', () => {
       expect(result.state.variance).toBeGreaterThan(0);
       expect(result.diagnostics.warnings[0]).toMatch(/cover only/);
     }
+  });
+
+  test.each([
+    [10, 1, /buy below the mid/],
+    [1000, 0, /same side of the mid/],
+  ])('trades that are %d s late are pointed out', (lag, sides, found) => {
+    const late = changeTrades(({ time, side }) => ({ time: time + lag, side: side * sides }));
+    const shifted = late.filter(({ time }) => time < 8000).sort((a, b) => a.time - b.time);
+    const [warning] = calibrate(marketOf(shifted)).diagnostics.warnings;
+    expect(warning).toMatch(/do not seem to belong with these quotes/);
+    expect(warning).toMatch(found);
   });
 
   test('times in whole seconds, idle hours, one-sided flow and missing sizes each get a warning', () => {

@@ -45,6 +45,26 @@ export function sweepRows(overrides = {}) {
 }
 
 /**
+ * Moves each book and its trades off the tick grid, and puts each print back on it by `rounding` its depth. With
+ * `atTouch`, one that would then lie inside the touch prints there.
+ */
+export function withBooksOffGrid(rows, tick, rounding, atTouch) {
+  const random = new SeededRandom(7);
+  let offset = 0;
+  let book = rows[0];
+  return rows.map((row) => {
+    if (!('price' in row)) {
+      offset = (random.uniform() - 0.5) * tick;
+      book = { ...row, bid: row.bid + offset, ask: row.ask + offset };
+      return book;
+    }
+    const depth = Math[rounding]((row.side * (row.price + offset)) / tick) * tick;
+    const touch = row.side > 0 ? book.ask : -book.bid;
+    return { ...row, price: row.side * (atTouch ? Math.max(depth, touch) : depth) };
+  });
+}
+
+/**
  * A second generator that shares no logic with the first: books on a timer, a constant variance, and orders that
  * print once, at the mid ± Exp(k). One that stops short of the touch is `hidden`, `floored` at the touch or `printed`.
  */

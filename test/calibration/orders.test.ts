@@ -27,8 +27,8 @@ test('a window of 0 joins only prints that share a time', () => {
 test('a pause, a change of side or a better price starts another order', () => {
   const prints = [
     { time: 1, price: 103 },
-    { time: 1, price: 101 },
-    { time: 1, price: 99 },
+    { time: 1.0005, price: 101 },
+    { time: 1.0005, price: 99 },
     { time: 1.01, price: 98 },
   ];
   expect(ordersOf(prints).orders).toEqual([
@@ -37,6 +37,15 @@ test('a pause, a change of side or a better price starts another order', () => {
     [-1, 1],
     [-1, 2],
   ]);
+});
+
+test('prints that share a time are one order however they are listed, unless times are coarse', () => {
+  const at = (time) => [103, 104, 101].map((price) => ({ time, price }));
+  expect(ordersOf([...at(1), { time: 1.01, price: 99 }]).orders).toEqual([
+    [1, 4],
+    [-1, 1],
+  ]);
+  expect(ordersOf([1, 2, 3, 4].flatMap(at)).orders).toHaveLength(8);
 });
 
 test('a print at the mid takes its side from the last price change', () => {
