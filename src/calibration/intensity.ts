@@ -45,8 +45,6 @@ const MAX_SHARE_INSIDE = 0.1;
 const TOUCH_TEST = 2;
 /** The touch caps A only on firmer evidence. */
 const SHORTFALL_TEST = 3;
-/** On a grid this many times coarser than that of the quotes, a touch falls anywhere between two levels. */
-const COARSER_GRID = 3;
 const CENSORED_QUANTILE = 0.99;
 const CURVE_POINTS = 24;
 const MIN_ORDERS_AT_POINT = 5;
@@ -60,10 +58,9 @@ export function estimateIntensity(
   tickSize: number | undefined,
 ): Intensity {
   const pastTouch = sortedSample(orders.count, (i) => orders.distance[i] - halfSpreadOf(quotes, orders.book[i]));
-  const quotedStep = levelStep(pastTouch, tickSize);
-  const printGrid = detectPrintGrid(orders, quotes, 2 * typicalHalfSpread) ?? 0;
-  const touchOffGrid = printGrid > COARSER_GRID * quotedStep;
-  const step = touchOffGrid ? printGrid : quotedStep;
+  const printGrid = detectPrintGrid(orders, quotes, 2 * typicalHalfSpread);
+  const touchOffGrid = printGrid !== undefined && isTouchOffGrid(orders, quotes, printGrid);
+  const step = touchOffGrid ? printGrid : levelStep(pastTouch, tickSize);
   const tolerance = step > 0 && !touchOffGrid ? step / 100 : typicalHalfSpread * 1e-6;
   const distances = sortedSample(orders.count, (i) => Math.abs(orders.distance[i]));
   const far = Math.max(quantileOf(distances, CENSORED_QUANTILE), typicalHalfSpread);
@@ -77,10 +74,10 @@ export function estimateIntensity(
     censorAt: step > 0 ? (Math.ceil(far / step) + 1) * step : far,
   };
 
-  const inside = pastTouch.filter((depth) => depth < -tolerance).length;
-  const truncated = inside <= MAX_SHARE_INSIDE * pastTouch.length ? fitTruncated(sample) : undefined;
   const rounded = touchOffGrid ? fitOffGridTouch(sample, pastTouch) : undefined;
   if (rounded !== undefined) return describe(sample, 'beyond_touch', rounded);
+  const inside = pastTouch.filter((depth) => depth < -tolerance).length;
+  const truncated = inside <= MAX_SHARE_INSIDE * pastTouch.length ? fitTruncated(sample) : undefined;
   if (truncated !== undefined && touchHidesOrders(truncated.fit, sample.spreads)) {
     return describe(sample, truncated.method, truncated.fit);
   }
@@ -96,6 +93,13 @@ function levelStep(pastTouch: Float64Array, tickSize: number | undefined): numbe
   const through = pastTouch.filter((depth) => depth > tickSize / 100);
   // Rounding down to levels is sound for any prints, and loses only precision, so a third on the grid is enough.
   return through.filter((depth) => isMultiple(depth, tickSize)).length >= through.length / 3 ? tickSize : 0;
+}
+
+/** Whether the books that orders met lie anywhere between the levels of a grid, and seldom on one. */
+function isTouchOffGrid({ book, count }: Orders, quotes: Quotes, grid: number): boolean {
+  let onGrid = 0;
+  for (let order = 0; order < count; order++) if (isMultiple(quotes.bid[book[order]], grid)) onGrid++;
+  return onGrid < count / 3;
 }
 
 function firstLevelPast(distance: number, { step, tolerance }: DepthSample): FirstLevel {
