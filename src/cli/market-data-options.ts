@@ -32,6 +32,7 @@ const READ_FLAGS: Record<keyof ReadOptions, readonly [string, string]> = {
     '--max-unpacked-bytes <number>',
     `the most that one file may unpack to (default: ${DEFAULT_MAX_UNPACKED_BYTES})`,
   ],
+  maxRows: ['--max-rows <number>', 'the most rows that one file may have (default: no limit)'],
 };
 
 /** Adds the two files and a flag for each read option. */

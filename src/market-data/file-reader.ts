@@ -80,6 +80,10 @@ export class FileReader {
     const { table } = this.layout;
     for await (const scanner of table.pieces()) {
       this.readPiece(scanner, handle);
+      if (this.ledger.rowsRead > this.settings.maxRows) {
+        const problem = `has more than the limit of ${this.settings.maxRows} rows; use a shorter stretch`;
+        throw dataError('DATA_TOO_LARGE', table.name, problem);
+      }
       if (this.ledger.count('unreadable') > EARLY_VERDICT_ROWS) this.judgeUnreadable();
       onProgress(table.position.fraction);
     }

@@ -37,6 +37,8 @@ export interface ReadOptions {
   readonly encoding?: string | undefined;
   /** The most bytes that one file may unpack to. 4 GiB by default. */
   readonly maxUnpackedBytes?: number | undefined;
+  /** The most rows that one file may have. Memory follows rows, and a row can be as short as six bytes. */
+  readonly maxRows?: number | undefined;
 }
 
 export type TimeUnit = 's' | 'ms' | 'us' | 'ns' | 'hhmmss';
@@ -66,6 +68,7 @@ export interface ReadSettings {
   readonly dateOrder: DateOrder | undefined;
   readonly encoding: string | undefined;
   readonly maxUnpackedBytes: number;
+  readonly maxRows: number;
 }
 
 export const DEFAULT_MAX_GAP_SECONDS = 1800;
@@ -116,6 +119,7 @@ export function resolveReadOptions(options: ReadOptions): ReadSettings {
     dateOrder: read('dateOrder', 'dmy, mdy or ymd', (order) => oneOf(order, ['dmy', 'mdy', 'ymd'])),
     encoding: read('encoding', 'an encoding, such as utf-8, utf-16le or windows-1252', knownEncoding),
     maxUnpackedBytes: read('maxUnpackedBytes', 'greater than 0', positive) ?? DEFAULT_MAX_UNPACKED_BYTES,
+    maxRows: read('maxRows', 'greater than 0', positive) ?? Number.POSITIVE_INFINITY,
   };
   if (violations.length > 0) throw fieldError(violations);
   return settings;

@@ -1,5 +1,5 @@
 import { CellCache } from './cell-cache.js';
-import { optionName, shown, UnreadableRow } from './data-error.js';
+import { dataError, optionName, shown, UnreadableRow } from './data-error.js';
 import type { FileReader, RowHandler } from './file-reader.js';
 import { CROSS_TRADE, HIDDEN_EXECUTION, type MessageLog, VISIBLE_EXECUTION } from './lobster.js';
 import type { RowScanner } from './row-scanner.js';
@@ -24,6 +24,15 @@ const BUYER = /^(b|buy|buyer|bid|bought|\+?1([.,]0+)?)$/i;
 const SELLER = /^(s|a|sell|seller|ask|offer|sold|[-−]1([.,]0+)?)$/i;
 const NO_SIDE = /^(|n|u|none|unknown|na|n\/a|nan|null|-|0([.,]0+)?)$/i;
 
+/** More negative sizes than this are no stray rows: leaving them out would drop one side of the market. */
+const FEW_NEGATIVE_SIZES = 10;
+const MAX_SHARE_NEGATIVE = 0.05;
+
+interface NegativeSizes {
+  rows: number;
+  firstLine: number;
+}
+
 export async function readTrades(
   file: FileReader,
   messages: MessageLog | undefined,
@@ -39,12 +48,24 @@ export async function readTrades(
     }),
     file.layout.table.position,
   );
-  await file.readRows(tradeHandler(file, messages, rows), onProgress);
+  const negative: NegativeSizes = { rows: 0, firstLine: 0 };
+  await file.readRows(tradeHandler(file, messages, rows, negative), onProgress);
+  if (negative.rows > Math.max(FEW_NEGATIVE_SIZES, MAX_SHARE_NEGATIVE * rows.length)) {
+    const problem =
+      `this size and ${negative.rows - 1} more are negative, as if the sign gave the side; ` +
+      `remove the signs, or put size=none in ${optionName('tradeColumns')}`;
+    throw dataError('AMBIGUOUS_DATA', `${file.ledger.name} line ${negative.firstLine}`, problem);
+  }
   if (file.layout.columns.size === undefined) file.ledger.note('There are no sizes, so every trade has size 1.');
   return rows;
 }
 
-function tradeHandler(file: FileReader, messages: MessageLog | undefined, rows: TradeRows): RowHandler {
+function tradeHandler(
+  file: FileReader,
+  messages: MessageLog | undefined,
+  rows: TradeRows,
+  negative: NegativeSizes,
+): RowHandler {
   const { price: priceColumn = 0, size: sizeColumn, action, saleCondition, eventType } = file.layout.columns;
   const isTrade = new CellCache((text) => /^(t|trade)$/i.test(text));
   const isSpecial = new CellCache((text) => text !== 'NA' && SPECIAL_CONDITION.test(text));
@@ -63,6 +84,7 @@ function tradeHandler(file: FileReader, messages: MessageLog | undefined, rows: 
     // Since 2014 Nasdaq reports every hidden order as a buy, so that direction says nothing.
     const side = type === HIDDEN_EXECUTION ? 0 : readSide(row);
     if (!(price > 0 && price < Number.POSITIVE_INFINITY)) return 'invalid_price';
+    if (size < 0 && negative.rows++ === 0) negative.firstLine = row.line;
     if (!(size > 0)) return 'invalid_size';
     const index = rows.add();
     const { columns } = rows;

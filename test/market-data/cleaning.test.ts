@@ -151,6 +151,20 @@ describe('implausible data', () => {
     });
   });
 
+  it('is refused past the limit on rows', async () => {
+    const trades = [TRADES, '1.5,10,1'];
+    expect((await read(trades, quotes, { maxRows: 50 })).quoteFile.rowsRead).toBe(50);
+    expect(await refusal(trades, quotes, { maxRows: 49 })).toMatch(/DATA_TOO_LARGE quotes.csv.*limit of 49 rows/);
+  });
+
+  it('is refused when sizes carry the side as their sign', async () => {
+    const trades = [TRADES, ...times(50, (i) => `${i + 0.5},${i % 2 ? '9,-1' : '10,1'}`)];
+    expect(await refusal(trades, quotes)).toMatch(
+      /AMBIGUOUS_DATA trades.csv line 3: this size and 24 more are negative/,
+    );
+    expect((await read(trades, quotes, { tradeColumns: 'size=none' })).tradeFile.rowsUsed).toBe(50);
+  });
+
   it('is refused when the files differ in scale', async () => {
     expect(await refusal([TRADES, ...steady(0.5, 50, '1000,1')], quotes)).toMatch(/MISMATCHED_FILES.*price scale/);
   });

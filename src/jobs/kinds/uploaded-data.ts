@@ -3,8 +3,10 @@ import { checkReadOptions, type DataSource, type MarketData, readMarketData } fr
 import type { ProgressListener } from '../../simulation/executor.js';
 import { checkWithin } from './experiment.js';
 
-/** The most that one uploaded file may unpack to, which bounds the memory of a job. */
+/** The most that one uploaded file may unpack to. */
 export const MAX_UNPACKED_UPLOAD_BYTES = 256 * 2 ** 20;
+/** The most rows in one uploaded file, which bounds the memory of a job. */
+export const MAX_UPLOAD_ROWS = 5_000_000;
 
 /** The part of a request that calibrations and backtests share. */
 interface Upload {
@@ -22,7 +24,7 @@ export function readUpload({ data }: Upload, onProgress: ProgressListener): Prom
     name: file?.name || label,
     bytes: file?.content ?? new Uint8Array(0),
   });
-  const options = { ...data?.options, maxUnpackedBytes: MAX_UNPACKED_UPLOAD_BYTES };
+  const options = { ...data?.options, maxUnpackedBytes: MAX_UNPACKED_UPLOAD_BYTES, maxRows: MAX_UPLOAD_ROWS };
   return readMarketData(source(data?.trades, 'trades'), source(data?.quotes, 'quotes'), options, onProgress);
 }
 
