@@ -8,17 +8,16 @@ import { march } from '../../dist/options/exact/march.js';
 import { planPricer } from '../../dist/options/plan-pricer.js';
 import { closedDistances } from '../../dist/policies/policy.js';
 import { simulate } from '../../dist/simulation/index.js';
+import { presetModel } from './support/preset-model.js';
 
 const STATE = { midPrice: 100, variance: 4, inventory: 0, optionInventory: 0, time: 0, impact: 0 };
-const MARKET = { horizon: 1, meanReversion: 0.02, longRunVariance: 4, volOfVariance: 0.5, correlation: 0.7 };
-const DEALER = { riskAversion: 0.1, clearingFee: 0, absoluteClearing: false, orderSize: 1, impact: { kind: 'none' } };
-const CALL = { type: 'call', strike: 100, maturity: 1, variancePremium: 0, volatilityRiskPrice: 0 };
+const PAPER = presetModel('paper-option');
 
 /** The `paper-option` preset, with changes. The option's order flow defaults to the stock's. */
-function optionModel({ arrivalRate = 140, inventoryLimit = 10, option, ...changes } = {}) {
-  const flow = { arrivalRate, inventoryLimit, arrivalDecay: 1.5 };
-  const model = { variant: 'stock_and_option', ...MARKET, ...DEALER, ...flow, ...changes };
-  return { ...model, option: { ...CALL, ...flow, ...option } };
+function optionModel({ option, ...changes } = {}) {
+  const model = { ...PAPER, ...changes };
+  const { arrivalRate, inventoryLimit } = model;
+  return { ...model, option: { ...PAPER.option, arrivalRate, inventoryLimit, ...option } };
 }
 
 const HEDGED = { variant: 'option_hedged', riskAversion: 40, arrivalRate: 20, option: { maturity: 1.5 } };

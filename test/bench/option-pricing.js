@@ -5,20 +5,10 @@ import { planRiskMoments } from '../../dist/options/risk-moments.js';
 import { planOptionAsymptotic, planOptionClosedForm } from '../../dist/policies/option-formulas.js';
 import { closedDistances } from '../../dist/policies/policy.js';
 import { resolvePlan, runSolve } from '../../dist/policies/solvers.js';
+import { presetModel } from './support/preset-model.js';
 
-const FLOW = { arrivalRate: 140, arrivalDecay: 1.5, inventoryLimit: 10 };
-const PROCESS = { meanReversion: 0.02, longRunVariance: 4, volOfVariance: 0.5, correlation: 0.7 };
-const OPTION = { ...FLOW, type: 'call', strike: 100, maturity: 1, variancePremium: 0, volatilityRiskPrice: 0 };
-const PAPER = {
-  ...FLOW,
-  ...PROCESS,
-  variant: 'stock_and_option',
-  horizon: 1,
-  riskAversion: 0.1,
-  clearingFee: 0,
-  option: OPTION,
-};
-const RISK_PRICED = { ...PAPER, option: { ...OPTION, volatilityRiskPrice: 1.5 } };
+const PAPER = presetModel('paper-option');
+const RISK_PRICED = { ...PAPER, option: { ...PAPER.option, volatilityRiskPrice: 1.5 } };
 const CALLS = 50_000;
 
 // Every state differs from the last in mid, variance and time, so that nothing remembered helps.

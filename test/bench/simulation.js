@@ -7,30 +7,14 @@ import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { runSimulation, runSimulationTask } from '../../dist/simulation/index.js';
+import { presetModel } from './support/preset-model.js';
 
 const BASELINE_SOURCE = join(import.meta.dirname, '../../../shared/baseline/simulate.c');
 const CHILD_FLAG = '--simulation-child';
 const STEPS = 200;
 const ROUNDS = 3;
 
-const PAPER = {
-  variant: 'stock',
-  horizon: 1,
-  riskAversion: 0.1,
-  clearingFee: 0.03,
-  meanReversion: 0.02,
-  longRunVariance: 4,
-  volOfVariance: 0.5,
-  correlation: 0.7,
-  arrivalRate: 140,
-  arrivalDecay: 1.5,
-  inventoryLimit: 50,
-  absoluteClearing: false,
-  orderSize: 1,
-  impact: { kind: 'none' },
-  omitFutureImpact: false,
-  chargeImpactCost: false,
-};
+const PAPER = presetModel('paper');
 
 export const runTask = (task) => runSimulationTask(task, () => {});
 

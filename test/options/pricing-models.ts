@@ -5,6 +5,7 @@ import { SeededRandom } from '../../src/numerics/seeded-random.js';
 import { planPricer } from '../../src/options/plan-pricer.js';
 import { zeroGreeks } from '../../src/options/pricer.js';
 import { resolvePlan } from '../../src/policies/solvers.js';
+import { PAPER } from '../support/paper-model.js';
 
 export const REFERENCE = JSON.parse(
   readFileSync(new URL('../fixtures/reference/options.json', import.meta.url), 'utf8'),
@@ -12,7 +13,11 @@ export const REFERENCE = JSON.parse(
 
 /** The paper's parameters with a call struck at 0, so that the mid is the moneyness. */
 export function optionModel({ option = {}, ...fields } = {}) {
-  const flow = { arrivalRate: fields.arrivalRate ?? 140, arrivalDecay: 1.5, inventoryLimit: 10 };
+  const flow = {
+    arrivalRate: fields.arrivalRate ?? PAPER.arrivalRate,
+    arrivalDecay: PAPER.arrivalDecay,
+    inventoryLimit: 10,
+  };
   const contract = {
     type: 'call',
     strike: 0,
@@ -21,19 +26,9 @@ export function optionModel({ option = {}, ...fields } = {}) {
     volatilityRiskPrice: 0,
   };
   return {
+    ...PAPER,
     variant: 'stock_and_option',
-    horizon: 1,
-    riskAversion: 0.1,
     clearingFee: 0,
-    absoluteClearing: false,
-    orderSize: 1,
-    meanReversion: 0.02,
-    longRunVariance: 4,
-    volOfVariance: 0.5,
-    correlation: 0.7,
-    impact: { kind: 'none' },
-    omitFutureImpact: false,
-    chargeImpactCost: false,
     ...flow,
     ...fields,
     option: { ...contract, ...flow, ...option },

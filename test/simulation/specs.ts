@@ -1,26 +1,7 @@
 import type { Model } from '../../src/model/model.js';
 import type { MarketState } from '../../src/model/state.js';
 import type { SimulationSpec } from '../../src/simulation/index.js';
-
-export const PAPER: Model = {
-  variant: 'stock',
-  horizon: 1,
-  riskAversion: 0.1,
-  clearingFee: 0.03,
-  meanReversion: 0.02,
-  longRunVariance: 4,
-  volOfVariance: 0.5,
-  correlation: 0.7,
-  arrivalRate: 140,
-  arrivalDecay: 1.5,
-  inventoryLimit: 50,
-  absoluteClearing: false,
-  orderSize: 1,
-  impact: { kind: 'none' },
-  omitFutureImpact: false,
-  chargeImpactCost: false,
-  option: undefined,
-};
+import { PAPER } from '../support/paper-model.js';
 
 export const CONSTANT: Partial<Model> = { variant: 'impact_constant', impact: { kind: 'constant', size: 0.09 } };
 export const COORDINATED: Partial<Model> = {

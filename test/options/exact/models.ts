@@ -3,26 +3,17 @@ import { type MarketState, rangeOf } from '../../../src/model/state.js';
 import { planExactOption } from '../../../src/options/exact/index.js';
 import { closedDistances, type Policy } from '../../../src/policies/policy.js';
 import { resolvePlan } from '../../../src/policies/solvers.js';
+import { PAPER } from '../../support/paper-model.js';
 
 /** The paper's market with few orders and low limits. The option's order flow defaults to the stock's. */
 export function optionModel(changes: Partial<OptionModel> = {}, option: Partial<OptionModel['option']> = {}) {
   const model = {
+    ...PAPER,
     variant: 'stock_and_option',
-    horizon: 1,
     riskAversion: 0.2,
     clearingFee: 0,
-    absoluteClearing: false,
-    orderSize: 1,
-    meanReversion: 0.02,
-    longRunVariance: 4,
-    volOfVariance: 0.5,
-    correlation: 0.7,
     arrivalRate: 20,
-    arrivalDecay: 1.5,
     inventoryLimit: 2,
-    impact: { kind: 'none' },
-    omitFutureImpact: false,
-    chargeImpactCost: false,
     ...changes,
   };
   const { arrivalRate, arrivalDecay, inventoryLimit, horizon: maturity } = model;
