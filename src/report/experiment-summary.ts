@@ -114,15 +114,18 @@ export function frontierTable({ points }: FrontierResult): Table {
   };
 }
 
-/** Where a run departed from the model. */
+type NotedShare = 'cappedFraction' | 'outOfRangeFraction' | 'nonPositiveFillFraction';
+
+/** Where a run departed from the model, or from what the service would quote. */
 export function runNotes<Run extends StrategyResult | FrontierPoint>(
   runs: readonly Run[],
   nameOf: (run: Run) => string,
 ): string[] {
-  const note = (field: 'cappedFraction' | 'outOfRangeFraction', text: (shares: string) => string): string[] => {
-    const shares = runs
-      .filter((run) => run[field] > 0)
-      .map((run) => `${showPercent(run[field], 2)} for ${nameOf(run)}`);
+  const note = (field: NotedShare, text: (shares: string) => string): string[] => {
+    const shares = runs.flatMap((run) => {
+      const share = run[field] ?? 0;
+      return share > 0 ? [`${showPercent(share, 2)} for ${nameOf(run)}`] : [];
+    });
     return shares.length === 0 ? [] : [text(shares.join(', '))];
   };
   return [
@@ -134,6 +137,11 @@ export function runNotes<Run extends StrategyResult | FrontierPoint>(
     ...note(
       'outOfRangeFraction',
       (shares) => `Some paths left the range of a quote table and got the quotes of its edge (${shares}).`,
+    ),
+    ...note(
+      'nonPositiveFillFraction',
+      (shares) =>
+        `Some option fills were at a price of 0 or less (${shares}). The model allows them and the results count them, but a quote call withholds such a price.`,
     ),
   ];
 }

@@ -13,6 +13,7 @@ export function frontierTables({ points }: FrontierResult): Record<(typeof FRONT
     ...distributionColumns({ profit, objective, finalInventory: point.finalInventory }),
     cappedFraction: point.cappedFraction,
     outOfRangeFraction: point.outOfRangeFraction,
+    ...(point.optionInventoryCurve && { nonPositiveFillFraction: point.nonPositiveFillFraction }),
   }));
   const inventory = points.flatMap(({ riskAversion, inventoryCurve, optionInventoryCurve }) =>
     curveRows({ riskAversion }, inventoryCurve, optionInventoryCurve),

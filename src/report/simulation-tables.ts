@@ -24,6 +24,7 @@ function summaryRow(result: StrategyResult): Row {
     cappedFraction: result.cappedFraction,
     outOfRangeFraction: result.outOfRangeFraction,
     ...(option && {
+      nonPositiveFillFraction: result.nonPositiveFillFraction,
       'option.averageSpread': option.averageSpread,
       ...distributionColumns({
         'option.finalInventory': option.finalInventory,

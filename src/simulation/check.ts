@@ -1,4 +1,4 @@
-import { type FieldViolation, fieldError } from '../errors.js';
+import { type FieldViolation, fieldError, VolquoteError } from '../errors.js';
 import { planSetup } from './setup.js';
 import type { ExperimentSpec, FrontierSpec, SimulationSpec, Strategy } from './spec.js';
 import { typicalFills } from './task.js';
@@ -76,6 +76,27 @@ function checkWork(spec: ExperimentSpec, runs: number): void {
   if (violations.length > 0) throw fieldError(violations, 'SIMULATION_TOO_LARGE');
 }
 
+/** Planning refuses a problem that is too large to solve. It is given the states that paths reach, not the first one. */
+function checkSolvable(spec: ExperimentSpec, strategy: Strategy): void {
+  try {
+    planSetup(spec, { strategy });
+  } catch (error) {
+    if (!(error instanceof VolquoteError) || error.reason !== 'STATE_OUT_OF_RANGE') throw error;
+    const starts: Partial<Record<string, number>> = {
+      'state.variance': spec.state.variance,
+      'state.impact': spec.state.impact,
+    };
+    const violations = error.fieldViolations.map(({ field, description }) => ({
+      field,
+      description:
+        field in starts
+          ? `of ${starts[field]} cannot be simulated: the most that paths reach from it ${description}`
+          : description,
+    }));
+    throw fieldError(violations, error.reason, error.status);
+  }
+}
+
 /** Throws what would make a simulation fail, without solving or simulating anything. */
 export function checkSimulation(spec: SimulationSpec): void {
   const { model, strategies, symmetricSpread, symmetricOptionSpread } = spec;
@@ -99,8 +120,7 @@ export function checkSimulation(spec: SimulationSpec): void {
   ];
   if (violations.length > 0) throw fieldError(violations);
   checkWork(spec, strategies.length);
-  // Planning refuses a problem that is too large to solve.
-  for (const strategy of new Set(strategies)) planSetup(spec, { strategy });
+  for (const strategy of new Set(strategies)) checkSolvable(spec, strategy);
 }
 
 /** Throws what would make a frontier fail, without solving or simulating anything. */
@@ -114,6 +134,7 @@ export function checkFrontier(spec: FrontierSpec): void {
   ];
   if (violations.length > 0) throw fieldError(violations);
   checkWork(spec, riskAversions.length);
-  for (const riskAversion of riskAversions)
-    planSetup({ ...spec, model: { ...spec.model, riskAversion } }, { strategy });
+  for (const riskAversion of riskAversions) {
+    checkSolvable({ ...spec, model: { ...spec.model, riskAversion } }, strategy);
+  }
 }

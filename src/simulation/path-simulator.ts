@@ -50,6 +50,13 @@ export class LegOutcomes {
     this.curveSquares = new Float64Array(curvePoints);
   }
 
+  /** Adds a step's opening spread, which is infinite when a side is closed. */
+  addSpread(spread: number): void {
+    if (spread === Infinity) return;
+    this.spreadSum += spread;
+    this.spreadCount++;
+  }
+
   /** Adds one path's position, less the starting one, to a point of the curve. */
   addToCurve(point: number, change: number): void {
     this.curveSum[point] += change;
@@ -77,6 +84,8 @@ export class PathBlock {
   cappedQuotes = 0;
   /** Paths that left `PathSetup.range` while a table was in use. */
   pathsOutOfRange = 0;
+  /** Option fills at a price of 0 or less, which a quote call would have withheld. */
+  nonPositiveFills = 0;
 
   constructor(curvePoints: number) {
     this.stock = new LegOutcomes(curvePoints);
@@ -87,7 +96,7 @@ export class PathBlock {
     for (const values of [this.revenue, this.impactGain, this.quadraticVariation]) values.fill(0);
     this.stock.clear();
     this.option.clear();
-    this.cappedQuotes = this.pathsOutOfRange = 0;
+    this.cappedQuotes = this.pathsOutOfRange = this.nonPositiveFills = 0;
   }
 }
 

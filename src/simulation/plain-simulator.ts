@@ -4,10 +4,10 @@ import { closedDistances } from '../policies/policy.js';
 import type { ProgressListener } from './executor.js';
 import { maxFillsPerStep, runawayFillsError } from './fill-limit.js';
 import { MarketStepper } from './market-step.js';
+import { PathQuoter } from './path-quoter.js';
 import { PathBlock, type PathSetup, type PathSimulator } from './path-simulator.js';
 import { PathRandom, Slot } from './random.js';
 import type { SamplePath, SamplePoint } from './result.js';
-import { clampToRange } from './state-range.js';
 
 /** Simulates the stock variants one path at a time, asking the policy for every quote. It defines both schemes. */
 export class PlainSimulator implements PathSimulator {
@@ -16,11 +16,10 @@ export class PlainSimulator implements PathSimulator {
   private readonly market: MarketStepper;
   private readonly quote = closedDistances();
   private readonly state: MarketState;
-  private readonly asked: MarketState;
+  private readonly quoter: PathQuoter;
   private block: PathBlock;
   /** The current path's index in `block`. */
   private index = 0;
-  private leftRange = false;
   /** The variance of the gain that comes from the mid's path between the ends of steps. */
   private bridgeVariance = 0;
 
@@ -28,7 +27,7 @@ export class PlainSimulator implements PathSimulator {
     this.random = new PathRandom(setup.seed);
     this.market = new MarketStepper(setup.model, setup.scheme, setup.grid.dt);
     this.state = { ...setup.start };
-    this.asked = { ...setup.start };
+    this.quoter = new PathQuoter(setup);
     this.block = new PathBlock(setup.grid.curveSteps.length);
   }
 
@@ -67,7 +66,7 @@ export class PlainSimulator implements PathSimulator {
     const { block, index } = this;
     Object.assign(this.state, start);
     this.random.startPath(path);
-    this.leftRange = false;
+    this.quoter.startPath();
     this.bridgeVariance = 0;
     let step = 0;
     for (let point = 0; point < grid.curveSteps.length; point++) {
@@ -80,7 +79,7 @@ export class PlainSimulator implements PathSimulator {
     // Independent normals add up to one, so the path needs a single draw for all of its steps.
     block.stock.gain[index] += Math.sqrt(this.bridgeVariance) * this.random.normal(0, Slot.bridge);
     block.stock.finalInventory[index] = this.state.inventory;
-    if (this.leftRange) block.pathsOutOfRange++;
+    if (this.quoter.leftRange) block.pathsOutOfRange++;
   }
 
   /** Each side fills at most once, with probability min(1, λ dt). Then the mid moves under the new inventory. */
@@ -129,24 +128,15 @@ export class PlainSimulator implements PathSimulator {
 
   private openStep(time: number): void {
     this.requote(time);
-    const spread = this.quote.bid + this.quote.ask;
-    if (spread === Infinity) return;
-    this.block.stock.spreadSum += spread;
-    this.block.stock.spreadCount++;
+    this.block.stock.addSpread(this.quote.bid + this.quote.ask);
   }
 
   private requote(time: number): void {
-    const { model, policy, range, solved } = this.setup;
-    const { state, asked, quote } = this;
-    asked.midPrice = state.midPrice;
-    asked.variance = state.variance;
-    asked.inventory = state.inventory;
-    asked.impact = state.impact;
-    asked.time = time;
-    if (solved && clampToRange(asked, range)) this.leftRange = true;
-    policy.distances(asked, quote);
-    if (!fillAllowed(state.inventory, 1, model.inventoryLimit)) quote.bid = Infinity;
-    if (!fillAllowed(state.inventory, -1, model.inventoryLimit)) quote.ask = Infinity;
+    const { state, quote } = this;
+    const { inventoryLimit } = this.setup.model;
+    const { bid, ask } = this.quoter.ask(state, time);
+    quote.bid = fillAllowed(state.inventory, 1, inventoryLimit) ? bid : Infinity;
+    quote.ask = fillAllowed(state.inventory, -1, inventoryLimit) ? ask : Infinity;
   }
 
   /** λ dt, which is 0 for a closed side or a step of no length. */

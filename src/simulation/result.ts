@@ -86,6 +86,7 @@ export interface StrategyResult {
   differenceFromFirst?: PairedDifference;
   cappedFraction: number;
   outOfRangeFraction: number;
+  nonPositiveFillFraction?: number;
   option?: OptionLegResult;
 }
 
@@ -104,6 +105,7 @@ export interface FrontierPoint {
   optionInventoryCurve?: InventoryCurve;
   cappedFraction: number;
   outOfRangeFraction: number;
+  nonPositiveFillFraction?: number;
 }
 
 export interface FrontierResult {

@@ -3,7 +3,7 @@ import { isOptionModel } from '../model/model.js';
 import { resolvePlan } from '../policies/solvers.js';
 import type { ProgressListener } from './executor.js';
 import { createKernelSimulator } from './kernel/kernel-simulator.js';
-import { createOptionSimulator } from './options/index.js';
+import { OptionSimulator } from './options/option-simulator.js';
 import { BLOCK_PATHS, PathBlock, type PathSimulator } from './path-simulator.js';
 import { PlainSimulator } from './plain-simulator.js';
 import type { SamplePath } from './result.js';
@@ -32,7 +32,7 @@ const simulators = new LRUCache<string, PathSimulator>({
 function createSimulator(experiment: ExperimentSpec, setting: StrategySetting): PathSimulator {
   const setup = resolvePlan(planSetup(experiment, setting));
   const { model } = setup;
-  if (isOptionModel(model)) return createOptionSimulator({ ...setup, model });
+  if (isOptionModel(model)) return new OptionSimulator({ ...setup, model });
   const worthATable = experiment.paths * (experiment.steps + typicalFills(experiment)) >= MIN_KERNEL_EVENTS;
   return (worthATable ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup);
 }

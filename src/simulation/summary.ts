@@ -63,6 +63,13 @@ function optionLeg(spec: ExperimentSpec, setting: StrategySetting, option: LegTa
   };
 }
 
+/** The share of the option's fills that were at a price of 0 or less. */
+function nonPositiveFillFraction({ option, nonPositiveFills }: Tally, paths: number): number | undefined {
+  if (option === undefined) return undefined;
+  const fills = Math.round(paths * (option.moments.bidFills.mean + option.moments.askFills.mean));
+  return fills > 0 ? nonPositiveFills / fills : 0;
+}
+
 /** What a strategy's result and a frontier's point share. */
 function commonOutcome(spec: ExperimentSpec, tally: Tally): Omit<FrontierPoint, 'riskAversion' | 'inventoryVariance'> {
   const { model, state, paths, steps } = spec;
@@ -74,6 +81,7 @@ function commonOutcome(spec: ExperimentSpec, tally: Tally): Omit<FrontierPoint, 
     inventoryCurve: inventoryCurve(spec, tally.stock, state.inventory),
     cappedFraction: tally.cappedQuotes / (2 * quotedLegs(model) * paths * steps),
     outOfRangeFraction: tally.pathsOutOfRange / paths,
+    nonPositiveFillFraction: nonPositiveFillFraction(tally, paths),
   };
 }
 

@@ -38,6 +38,7 @@ export interface Tally {
   profits: QuantileSketch;
   cappedQuotes: number;
   pathsOutOfRange: number;
+  nonPositiveFills: number;
 }
 
 function recordOf<Key extends string, Value>(keys: readonly Key[], make: () => Value): Record<Key, Value> {
@@ -59,6 +60,7 @@ function emptyTally(curvePoints: number, withOption: boolean): Tally {
     profits: EMPTY_SKETCH,
     cappedQuotes: 0,
     pathsOutOfRange: 0,
+    nonPositiveFills: 0,
   };
 }
 
@@ -92,6 +94,7 @@ export function mergeTallies(parts: readonly Tally[]): Tally {
     total.profits = mergeSketches(total.profits, part.profits);
     total.cappedQuotes += part.cappedQuotes;
     total.pathsOutOfRange += part.pathsOutOfRange;
+    total.nonPositiveFills += part.nonPositiveFills;
   }
   return total;
 }
@@ -125,6 +128,7 @@ export class Accountant {
     if (tally.option) addLegOutcomes(tally.option, block.option, count);
     tally.cappedQuotes += block.cappedQuotes;
     tally.pathsOutOfRange += block.pathsOutOfRange;
+    tally.nonPositiveFills += block.nonPositiveFills;
     if (this.waiting + count > PROFIT_BUFFER) this.sketchProfits();
     this.waitingProfits.set(values.profit.subarray(0, count), this.waiting);
     this.waiting += count;

@@ -21,6 +21,7 @@ describe('volquote simulate', () => {
   it('prints the option leg, and nothing of impact where there is none', () => {
     const { stdout } = run('simulate --preset paper-option --option-inventory 0 --steps 20');
     expect(stdout).toMatch(/^Final option inventory +-?[\d.]+ ± /m);
+    expect(stdout).toMatch(/^note: Some option fills were at a price of 0 or less \([\d.]+% for closed_form\)/m);
     expect(stdout).not.toContain('impact');
   });
 

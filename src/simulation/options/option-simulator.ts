@@ -1,12 +1,11 @@
 import { fillAllowed, type OptionModel, type OrderFlow } from '../../model/model.js';
 import type { MarketState } from '../../model/state.js';
-import { closedDistances } from '../../policies/policy.js';
 import type { ProgressListener } from '../executor.js';
 import { maxFillsPerStep, runawayFillsError } from '../fill-limit.js';
-import { type LegOutcomes, PathBlock, type PathSetup, type PathSimulator } from '../path-simulator.js';
+import { PathQuoter } from '../path-quoter.js';
+import { PathBlock, type PathSetup, type PathSimulator } from '../path-simulator.js';
 import { PathRandom, Slot } from '../random.js';
 import type { SamplePath, SamplePoint } from '../result.js';
-import { clampToRange } from '../state-range.js';
 import { OptionMarket } from './option-market.js';
 import { PositionLedger } from './position-ledger.js';
 
@@ -20,12 +19,6 @@ const PAPER_SLOTS = [Slot.price, Slot.variance, Slot.fills, Slot.fills + 1];
 /** Progress is reported after this many quotes, since one path may take very many. */
 const QUOTES_PER_REPORT = 4096;
 
-function addSpread(leg: LegOutcomes, spread: number): void {
-  if (spread === Infinity) return;
-  leg.spreadSum += spread;
-  leg.spreadCount++;
-}
-
 /** Simulates both option variants one path at a time, asking the policy for every quote. */
 export class OptionSimulator implements PathSimulator {
   readonly bytes: number;
@@ -34,14 +27,12 @@ export class OptionSimulator implements PathSimulator {
   private readonly market: OptionMarket;
   private readonly ledger: PositionLedger;
   private readonly state: MarketState;
-  private readonly asked: MarketState;
-  private readonly quote = closedDistances();
+  private readonly quoter: PathQuoter;
   /** For each side: the distance now, λ dt at that distance, and the current path's fills. */
   private readonly distances = new Float64Array(SIDES);
   private readonly expected = new Float64Array(SIDES);
   private readonly fills = new Float64Array(SIDES);
   private revenue = 0;
-  private leftRange = false;
   private quotesToReport = QUOTES_PER_REPORT;
   private report: () => void = () => {};
 
@@ -51,7 +42,7 @@ export class OptionSimulator implements PathSimulator {
     this.market = new OptionMarket(setup);
     this.ledger = new PositionLedger(setup.model);
     this.state = { ...setup.start };
-    this.asked = { ...setup.start };
+    this.quoter = new PathQuoter(setup);
     this.bytes = this.market.table.bytes;
   }
 
@@ -88,7 +79,7 @@ export class OptionSimulator implements PathSimulator {
     ledger.startPath();
     this.fills.fill(0);
     this.revenue = 0;
-    this.leftRange = false;
+    this.quoter.startPath();
     let step = 0;
     for (let point = 0; point < grid.curveSteps.length; point++) {
       for (; step < grid.curveSteps[point]; step++) {
@@ -108,7 +99,7 @@ export class OptionSimulator implements PathSimulator {
     this.openStep(this.setup.grid.timeAt(step), block);
     for (let side = 0; side < SIDES; side++) {
       if (expected[side] > 1) block.cappedQuotes++;
-      if (random.uniform(step, PAPER_SLOTS[side]) < expected[side]) this.fill(side);
+      if (random.uniform(step, PAPER_SLOTS[side]) < expected[side]) this.fill(side, block);
     }
     this.ledger.startStep(state.inventory, state.optionInventory);
   }
@@ -128,7 +119,7 @@ export class OptionSimulator implements PathSimulator {
       if (!(held < remaining)) return;
       if (fills >= maxFills) throw runawayFillsError(maxFills);
       remaining -= held;
-      this.fill(this.sideAt(total * random.uniform(step, Slot.fills + 2 * fills + 1)));
+      this.fill(this.sideAt(total * random.uniform(step, Slot.fills + 2 * fills + 1)), block);
       this.requote(time);
     }
   }
@@ -143,20 +134,14 @@ export class OptionSimulator implements PathSimulator {
   private openStep(time: number, block: PathBlock): void {
     const { distances } = this;
     this.requote(time);
-    addSpread(block.stock, distances[STOCK_BID] + distances[STOCK_ASK]);
-    addSpread(block.option, distances[OPTION_BID] + distances[OPTION_ASK]);
+    block.stock.addSpread(distances[STOCK_BID] + distances[STOCK_ASK]);
+    block.option.addSpread(distances[OPTION_BID] + distances[OPTION_ASK]);
   }
 
   private requote(time: number): void {
-    const { model, policy, range, solved } = this.setup;
-    const { state, asked, quote } = this;
-    asked.midPrice = state.midPrice;
-    asked.variance = state.variance;
-    asked.inventory = state.inventory;
-    asked.optionInventory = state.optionInventory;
-    asked.time = time;
-    if (solved && clampToRange(asked, range)) this.leftRange = true;
-    policy.distances(asked, quote);
+    const { model } = this.setup;
+    const { state } = this;
+    const quote = this.quoter.ask(state, time);
     this.post(STOCK_BID, model, state.inventory, 1, this.hedged ? Infinity : quote.bid);
     this.post(STOCK_ASK, model, state.inventory, -1, this.hedged ? Infinity : quote.ask);
     this.post(OPTION_BID, model.option, state.optionInventory, 1, quote.optionBid);
@@ -174,10 +159,13 @@ export class OptionSimulator implements PathSimulator {
     this.expected[side] = open && dt > 0 ? flow.arrivalRate * dt * Math.exp(-flow.arrivalDecay * distance) : 0;
   }
 
-  private fill(side: number): void {
+  private fill(side: number, block: PathBlock): void {
     const { state, fills } = this;
     const { start } = this.setup;
-    this.revenue += this.distances[side];
+    const distance = this.distances[side];
+    if (side === OPTION_BID && this.market.mark.price - distance <= 0) block.nonPositiveFills++;
+    if (side === OPTION_ASK && this.market.mark.price + distance <= 0) block.nonPositiveFills++;
+    this.revenue += distance;
     fills[side]++;
     state.inventory = start.inventory + (fills[STOCK_BID] - fills[STOCK_ASK]);
     state.optionInventory = start.optionInventory + (fills[OPTION_BID] - fills[OPTION_ASK]);
@@ -201,7 +189,7 @@ export class OptionSimulator implements PathSimulator {
     option.bidFills[index] = fills[OPTION_BID];
     option.askFills[index] = fills[OPTION_ASK];
     option.gain[index] = ledger.optionGain;
-    if (this.leftRange) block.pathsOutOfRange++;
+    if (this.quoter.leftRange) block.pathsOutOfRange++;
   }
 
   private sample(time: number): SamplePoint {

@@ -145,6 +145,19 @@ describe('a quoting dealer', () => {
     for (const point of second) expect(point.optionBid === undefined).toBe(point.optionInventory === 10);
   });
 
+  it.each(['continuous', 'paper'] as const)('says how many fills were at no price in the %s scheme', async (scheme) => {
+    const shareAt = async (strike) => {
+      const changes = { scheme, paths: 50, symmetricOptionSpread: 1 };
+      const [{ option, nonPositiveFillFraction }] = await run(optionModel(HEDGED, { strike }), ['symmetric'], changes);
+      const [bids, asks] = [option?.bidFills.mean ?? 0, option?.askFills.mean ?? 0];
+      return [nonPositiveFillFraction, bids / (bids + asks)];
+    };
+    // Every bid for a worthless option is negative, and no ask is.
+    const [worthless, bidShare] = await shareAt(200);
+    expect(worthless).toBeCloseTo(bidShare, 12);
+    expect((await shareAt(50))[0]).toBe(0);
+  });
+
   it('holds −q°Δ shares, and ends with the option at its payoff', async () => {
     const state = stateOf({ inventory: 7, optionInventory: 1 });
     const [result] = await run(optionModel(HEDGED), ['closed_form'], { state, paths: 10, samplePaths: 10 });
