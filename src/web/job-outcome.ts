@@ -9,7 +9,13 @@ export function clearOutcome(): void {
   byId('job-table').replaceChildren();
 }
 
-/** The main figures of a job that has succeeded, and links to its report and CSV. */
+/** The cautions at the top of a report, which qualify the figures here as well. */
+async function notesOf(report: Blob): Promise<string[]> {
+  const page = new DOMParser().parseFromString(await report.text(), 'text/html');
+  return Array.from(page.querySelectorAll('.notes li'), (note) => `Note: ${note.textContent}`);
+}
+
+/** The main figures of a job that has succeeded, its notes, and links to its report and CSV. */
 export async function showOutcome(api: Api, { id, spec, result }: Job): Promise<void> {
   const rows = (result?.simulation?.strategies ?? []).map(({ strategy, profit, objective }) => [
     shortName(strategy),
@@ -24,9 +30,10 @@ export async function showOutcome(api: Api, { id, spec, result }: Job): Promise<
     element('p', { className: 'hint' }, caption),
   );
   // A plain link could not carry the key, so the files are fetched and linked as blobs.
-  const fetched = async (path: string): Promise<string> =>
-    URL.createObjectURL(await (await api.send(`v1/jobs/${id}/${path}`)).blob());
-  const [report, csv] = [await fetched('report'), await fetched('csv')];
+  const fetched = async (path: string): Promise<Blob> => (await api.send(`v1/jobs/${id}/${path}`)).blob();
+  const files = [await fetched('report'), await fetched('csv')];
+  byId('job-table').append(...(await notesOf(files[0])).map((note) => element('p', { className: 'hint' }, note)));
+  const [report, csv] = files.map((file) => URL.createObjectURL(file));
   byId('job-links').replaceChildren(
     element('a', { className: 'button primary', href: report, target: '_blank' }, 'Open report'),
     element('a', { className: 'button', href: report, download: `${id}.html` }, 'Save report'),

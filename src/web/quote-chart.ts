@@ -14,7 +14,7 @@ export type Method = (typeof METHODS)[number];
 /** In orders: the chart shows this much on each side, or as far as the position. */
 const USUAL_REACH = 10;
 const MAX_POINTS_A_SIDE = 25;
-/** The exact quotes often lie on the asymptotic ones, so those are drawn wider, underneath. */
+/** The other methods' quotes often lie on the asymptotic ones, so those are drawn wider, underneath. */
 const LINE_WIDTHS: Record<Method, number> = { closed_form: 2, asymptotic: 5, exact: 2 };
 const HEIGHT = 340;
 const CHARACTER_WIDTH = 7.2;
@@ -47,7 +47,8 @@ export function legend(): HTMLElement[] {
 /** Bid and ask prices against the position. A side that is not quoted leaves a gap. */
 export function quoteChart(leg: Leg, curves: readonly Curve[], width: number): Element {
   const positions = sweepOf(leg);
-  const lines = curves.flatMap(({ method, quotes }) =>
+  const widestFirst = [...curves].sort((a, b) => LINE_WIDTHS[b.method] - LINE_WIDTHS[a.method]);
+  const lines = widestFirst.flatMap(({ method, quotes }) =>
     (['ask', 'bid'] as const).map((side) => ({
       method,
       side,

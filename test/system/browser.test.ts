@@ -108,6 +108,12 @@ describe('the playground', () => {
     expect(await input(page, 'state.inventory').isVisible()).toBe(false);
     expect(await page.textContent('#charts')).toContain('Option inventory');
     expect((await cellsOf(page, 'exact')).map(Number)).toEqual(Array(3).fill(expect.toSatisfy((price) => price > 0)));
+    // The closed form lies on the wide asymptotic line here, and would be hidden under it.
+    expect(await page.locator('#charts [aria-label="line"]').first().getAttribute('aria-description')).toMatch(
+      /^asymp/,
+    );
+    await simulateAndOpenReport(page);
+    expect(await page.textContent('#job-table')).toContain('Some option fills were at a price of 0 or less');
   });
 
   it('puts errors beside their fields, and clears them', async () => {
