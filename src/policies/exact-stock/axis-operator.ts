@@ -9,8 +9,8 @@ const WIDTH = 5;
  * `run` adjacent numbers at each node.
  */
 export class AxisOperator {
-  /** The largest rate of leaving a node. */
-  readonly stiffness: number;
+  /** The rate of leaving each node. */
+  readonly exitRates: Float64Array;
   private readonly count: number;
   private readonly generator: Float64Array;
   /** σ ∂/∂v, for the cross term. */
@@ -37,7 +37,7 @@ export class AxisOperator {
       this.setChain(nodes, i, drift, diffusion);
       this.setStencils(nodes, i, drift, volatility);
     });
-    this.stiffness = this.up.reduce((largest, up, i) => Math.max(largest, up + this.down[i]), 0);
+    this.exitRates = this.up.map((up, i) => up + this.down[i]);
   }
 
   /** out += factor · L values */

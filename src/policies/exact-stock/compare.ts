@@ -1,7 +1,7 @@
 import type { PolynomialStencil } from '../../numerics/polynomial-stencil.js';
 import { servedCount } from './axis.js';
+import { bandCount, bandOf } from './bands.js';
 import { NEGLIGIBLE_VALUE } from './march.js';
-import type { Lattice } from './problem.js';
 import { type AxisName, type Layers, lineWidth, type Surface, SurfaceStencils } from './surface.js';
 
 /** How two solutions of one problem differ. */
@@ -17,18 +17,6 @@ export interface Comparison {
 const NEIGHBOURHOOD = 2;
 /** Closer to the horizon than this, the value is too small for its digits to matter. */
 const EARLIEST_VALUE_TIME = 1e-3;
-
-/** And over all inventories of the same band: below 8 in size, then below 12, 16, 24, 32, 48 and so on. */
-export function bandOf(inventory: number): number {
-  const size = Math.abs(inventory);
-  if (size < 8) return 0;
-  const octave = 31 - Math.clz32(size);
-  return 2 * octave - 5 + ((size >> (octave - 1)) & 1);
-}
-
-export function bandCount({ lowest, edges }: Lattice): number {
-  return bandOf(lowest + edges) + 1;
-}
 
 /** Interpolates `coarse` to the served nodes of `fine`, so that the difference covers interpolation error too. */
 export function compareSurfaces(fine: Surface, coarse: Surface): Comparison {

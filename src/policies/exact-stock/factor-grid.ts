@@ -23,7 +23,8 @@ export class FactorGrid {
   readonly impact: Float64Array;
   readonly importance: Float64Array;
   readonly valueImportance: Float64Array;
-  /** The largest rate of leaving a node. */
+  /** The rate of leaving each node, and the largest. */
+  readonly exitRates: Float64Array;
   readonly stiffness: number;
   private readonly alongVariance: AxisOperator | undefined;
   private readonly alongImpact: AxisOperator | undefined;
@@ -56,7 +57,13 @@ export class FactorGrid {
     this.alongVariance = variance && new AxisOperator(variance, varianceAxis);
     this.alongImpact = impact && new AxisOperator(impact, impactAxis);
     this.correlation = problem.impact.kind === 'stochastic' ? problem.impact.correlation : 0;
-    this.stiffness = (this.alongVariance?.stiffness ?? 0) + (this.alongImpact?.stiffness ?? 0);
+    const still = Float64Array.of(0);
+    this.exitRates = combine(
+      this.alongVariance?.exitRates ?? still,
+      this.alongImpact?.exitRates ?? still,
+      (a, b) => a + b,
+    );
+    this.stiffness = this.exitRates.reduce((largest, rate) => Math.max(largest, rate));
   }
 
   /** out += factor · L values */

@@ -76,12 +76,15 @@ export class InventoryLines {
     return fastest;
   }
 
-  /** Adds step · ∂D/∂τ (without L) to `residual`, and factorises 1 − step · its Jacobian for `solve`. */
-  linearise(slopes: Float64Array, step: number, residual: Float64Array): void {
+  /**
+   * Adds step · ∂D/∂τ (without L) to `residual`, and factorises 1 − step · its Jacobian for `solve`. Like `solve` and
+   * `advance`, it acts on the lines from the node `first` up to `end`.
+   */
+  linearise(slopes: Float64Array, step: number, residual: Float64Array, first = 0, end = this.grid.size): void {
     const { bids, asks, inversePivots } = this;
     const { edges, lowest } = this.lattice;
-    this.setRates(slopes, step);
-    for (let node = 0, at = 0; node < this.grid.size; node++) {
+    this.setRates(slopes, step, first * edges, end * edges);
+    for (let node = first, at = first * edges; node < end; node++) {
       const holding = step * this.problem.holdingRisk * this.grid.variance[node];
       let fills = bids[at];
       let share = 1;
@@ -97,9 +100,9 @@ export class InventoryLines {
     }
   }
 
-  private setRates(slopes: Float64Array, step: number): void {
+  private setRates(slopes: Float64Array, step: number, from: number, to: number): void {
     const { bidReward, askReward, rateProducts, bids, asks } = this;
-    for (let at = 0; at < slopes.length; at++) {
+    for (let at = from; at < to; at++) {
       const bid = bidReward[at] + slopes[at];
       const ask = askReward[at] - slopes[at];
       const bidIsLarger = bid > ask;
@@ -111,19 +114,19 @@ export class InventoryLines {
   }
 
   /** Overwrites `values` with the solution of the tridiagonal system that `linearise` factorised. */
-  solve(values: Float64Array): void {
+  solve(values: Float64Array, first = 0, end = this.grid.size): void {
     const { bids, asks, inversePivots } = this;
     const { edges } = this.lattice;
-    for (let first = 0; first < values.length; first += edges) {
-      const last = first + edges - 1;
+    for (let start = first * edges; start < end * edges; start += edges) {
+      const last = start + edges - 1;
       let carried = 0;
-      for (let at = first; at <= last; at++) {
+      for (let at = start; at <= last; at++) {
         const sum = values[at] + carried;
         values[at] = sum * inversePivots[at];
         carried = sum * (asks[at] * inversePivots[at]);
       }
       let above = values[last];
-      for (let at = last - 1; at >= first; at--) {
+      for (let at = last - 1; at >= start; at--) {
         above = values[at] + bids[at + 1] * inversePivots[at] * above;
         values[at] = above;
       }
@@ -131,12 +134,13 @@ export class InventoryLines {
   }
 
   /**
-   * out = from + change, except that a fill rate which matters over this step grows only as its tangent predicted.
+   * slopes += change, except that a fill rate which matters over this step grows only as its tangent predicted.
    * Newton's method would otherwise overshoot up an exponential, and come back one e-fold an iteration.
    */
-  advance(from: Float64Array, change: Float64Array, step: number, out: Float64Array): void {
-    for (let at = 0; at < from.length; at++) {
-      out[at] = from[at] + (Math.abs(change[at]) > 1 ? this.damp(at, from[at], change[at], step) : change[at]);
+  advance(slopes: Float64Array, change: Float64Array, step: number, first = 0, end = this.grid.size): void {
+    const { edges } = this.lattice;
+    for (let at = first * edges; at < end * edges; at++) {
+      slopes[at] += Math.abs(change[at]) > 1 ? this.damp(at, slopes[at], change[at], step) : change[at];
     }
   }
 

@@ -13,6 +13,8 @@ export const MAX_UNKNOWNS = 400_000;
 const MAX_DURATION = 1e18;
 const MAX_LOG_RATE = 200;
 const MAX_RATE = 1e12;
+/** Beyond this swing in the holding cost within one fill, the iterations of a step stall. */
+const MAX_SWING = 1e4;
 /** What the first two passes of a large problem take for each unknown of the second, and the layers it keeps. */
 const USUAL_SWEEPS = 2500;
 const USUAL_LAYERS = 100;
@@ -65,6 +67,9 @@ function checkScales(problem: ExactStockProblem): void {
   checkScale('model.meanReversion', 'the mean reversion per fill', problem.meanReversion, MAX_RATE);
   if (xi > 0)
     checkScale('model.volOfVariance', "the variance's squared change per fill", (xi * xi) / maxVariance, MAX_RATE);
+  const fill = Math.min(duration, 1);
+  const swing = problem.holdingRisk * fill * xi * xi * Math.min(fill, 1 / problem.meanReversion);
+  checkScale('model.volOfVariance', 'arrivalDecay × the swing in holding cost over one fill', swing, MAX_SWING);
   if (impact.kind === 'none') return;
   const eta =
     impact.kind === 'coordinated' ? impact.product / impact.varianceFloor : Math.max(impact.size, problem.maxImpact);

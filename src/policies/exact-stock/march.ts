@@ -44,13 +44,15 @@ export class March {
   /** The time to the horizon so far. */
   time = 0;
   steps = 0;
+  /** The steps that erred by more than the tolerance, and passed only because of the floor on their length. */
+  forcedSteps = 0;
   /** The slopes have reached their limit and are no longer stepped. */
   settled = false;
   private readonly problem: ExactStockProblem;
   private readonly grid: FactorGrid;
   private readonly tolerance: number;
   private readonly leastShare: number;
-  /** The time in which the fastest slope starts to move, and the longest step as a share of the time since then. */
+  /** The time in which ν or the fastest slope starts to move, and the longest step as a share of the time since. */
   private readonly onset: number;
   private readonly mostShare: number;
   private readonly openEnded: boolean;
@@ -84,11 +86,9 @@ export class March {
     this.weights = this.lines.perSlope(grid.importance);
     this.fillRates = new Float64Array(grid.size);
     const { duration } = problem;
-    this.onset = Math.min(Math.exp(-this.lines.logInitialRate()), duration);
+    this.onset = Math.min(Math.exp(-this.lines.logInitialRate()), 1 / problem.meanReversion, duration);
     this.mostShare = Math.min(Math.log1p(duration / this.onset) / leastCount, mostShare);
-    this.step = this.openEnded
-      ? FIRST_OPEN_ENDED_STEP
-      : FIRST_STEP * leastShare * Math.min(this.onset, 1 / problem.meanReversion);
+    this.step = this.openEnded ? FIRST_OPEN_ENDED_STEP : FIRST_STEP * leastShare * this.onset;
   }
 
   /** U(q + 1) − U(q) at each node and edge. */
@@ -120,6 +120,7 @@ export class March {
     const accepted = error <= 1 || (error < Infinity && this.step <= least);
     this.step = this.nextStep(step, error, accepted ? time : this.time);
     if (!accepted) return false;
+    if (error > 1) this.forcedSteps++;
     this.time = time;
     this.steps++;
     if (!this.openEnded) this.valueHistory.accept();

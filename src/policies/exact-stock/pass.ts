@@ -12,6 +12,9 @@ export interface Pass {
   readonly surface: Surface;
   readonly bytes: number;
   readonly work: number;
+  readonly unknowns: number;
+  /** The share of the steps that are `March.forcedSteps`. */
+  readonly forcedShare: number;
 }
 
 /** Interpolation is more accurate than a step, so the table keeps one step in this many while steps are short. */
@@ -41,5 +44,13 @@ export function runPass(problem: ExactStockProblem, resolution: Resolution, budg
     if (moving && (due || march.settled)) recorder.addSlopes(march.time, march.slopes);
     if (due) recorder.addFlatValues(march.time, march.flatValues);
   }
-  return { resolution, surface: recorder.finish(), bytes: recorder.bytes, work: march.work };
+  const forcedShare = march.forcedSteps / march.steps;
+  return {
+    resolution,
+    surface: recorder.finish(),
+    bytes: recorder.bytes,
+    work: march.work,
+    unknowns: march.slopes.length,
+    forcedShare,
+  };
 }

@@ -1,6 +1,6 @@
 import { type Axis, firstAxis, firstNodeCounts, refineAxis } from './axis.js';
 import { type Comparison, differencesAlong } from './compare.js';
-import { impactFactor, varianceFactor } from './factors.js';
+import { type Factor, impactFactor, varianceFactor } from './factors.js';
 import type { Stepping } from './march.js';
 import type { ExactStockProblem } from './problem.js';
 import { interpolationErrors } from './roughness.js';
@@ -20,6 +20,9 @@ export interface Resolution {
 /** Each pass narrows every cell and step by at least this factor, so that its error is well under the last pass's. */
 export const MIN_REFINEMENT = 1.4;
 export const MAX_REFINEMENT = 3;
+/** No pass will agree with one whose interpolation errs by this many tolerances, so its grid is adapted first. */
+const TOO_ROUGH = 4;
+const MAX_ADAPTATION = 4;
 
 /**
  * The first pass's fewest served cells and steps. With one factor they are cheap, so every limit starts from a grid
@@ -77,16 +80,12 @@ export function refine(
 ): Resolution {
   const { resolution, surface } = last;
   const ratios = (along: AxisName): number[] => {
-    const { nodes, kink } = resolution[along];
-    const roughness = interpolationErrors(surface, along);
+    const roughness = interpolationErrors(surface, along, problem.limit);
     const differences = comparison && differencesAlong(comparison, surface, along);
-    return Array.from({ length: nodes.length - 1 }, (_, cell) => {
-      // The solution can turn sharply at a kink of the equation, in a layer that no measure of roughness foresees.
-      if (kink > 0 && (cell === kink || cell === kink - 1)) return MAX_REFINEMENT;
-      const forRoughness = ((roughness[cell] ?? 0) / (INTERPOLATION_SHARE * problem.tolerance)) ** (1 / 5);
+    return cellRatios(resolution[along], MAX_REFINEMENT, (cell) => {
       // A difference is the error of the pass before the last, which is one refinement further back.
       const forDifference = ((differences?.[cell] ?? 0) / problem.tolerance) ** (1 / 4) / MIN_REFINEMENT;
-      return Math.min(Math.max(forRoughness, forDifference, MIN_REFINEMENT), most);
+      return Math.min(Math.max(smoothingRatio(problem, roughness[cell]), forDifference, MIN_REFINEMENT), most);
     });
   };
   const deviations = resolution.deviations + MORE_DEVIATIONS;
@@ -104,4 +103,43 @@ export function refine(
     deviations,
     farImpact: resolution.farImpact * MIN_REFINEMENT,
   };
+}
+
+/**
+ * Narrows only the cells in which the inventories up to `reach` are rough, and lowers the floor on steps if it held
+ * back a pass that is meant to resolve them all. Gives nothing if the pass is smooth enough there to be checked.
+ */
+export function adapt(
+  problem: ExactStockProblem,
+  { resolution, surface, forcedShare }: { resolution: Resolution; surface: Surface; forcedShare: number },
+  reach: number,
+): Resolution | undefined {
+  const inVariance = interpolationErrors(surface, 'varianceAxis', reach);
+  const inImpact = interpolationErrors(surface, 'impactAxis', reach);
+  if (!(Math.max(0, ...inVariance, ...inImpact) > TOO_ROUGH * problem.tolerance)) return undefined;
+  const narrowed = (factor: Factor | undefined, axis: Axis, roughness: number[]): Axis => {
+    const ratio = (cell: number): number =>
+      Math.min(Math.max(smoothingRatio(problem, roughness[cell]), 1), MAX_ADAPTATION);
+    return refineAxis(factor, axis, cellRatios(axis, MAX_ADAPTATION, ratio), resolution.deviations);
+  };
+  const { stepping } = resolution;
+  const shorter = forcedShare > 0 && reach === problem.limit ? MAX_ADAPTATION : 1;
+  return {
+    ...resolution,
+    varianceAxis: narrowed(varianceFactor(problem), resolution.varianceAxis, inVariance),
+    impactAxis: narrowed(impactFactor(problem), resolution.impactAxis, inImpact),
+    stepping: { ...stepping, leastShare: stepping.leastShare / shorter },
+  };
+}
+
+/** The solution can turn sharply at a kink of the equation, in a layer that no measure of roughness foresees. */
+function cellRatios({ nodes, kink }: Axis, atKink: number, ratio: (cell: number) => number): number[] {
+  return Array.from({ length: nodes.length - 1 }, (_, cell) =>
+    kink > 0 && (cell === kink || cell === kink - 1) ? atKink : ratio(cell),
+  );
+}
+
+/** How many times narrower a cell with this error of interpolation should be. */
+function smoothingRatio({ tolerance }: ExactStockProblem, roughness = 0): number {
+  return (roughness / (INTERPOLATION_SHARE * tolerance)) ** (1 / 5);
 }

@@ -5,8 +5,14 @@ import { type AxisName, lineWidth, type Surface } from './surface.js';
 /** Slopes change little from step to step, so one step in this many is enough to look at. */
 const STEP_STRIDE = 2;
 
-/** The largest error of interpolating a slope in the middle of each served cell of one axis of a surface. */
-export function interpolationErrors(surface: Surface, along: AxisName): number[] {
+/**
+ * The largest error of interpolating a slope in the middle of each served cell of one axis of a surface, among the
+ * inventories no larger than `reach` in size.
+ */
+export function interpolationErrors(surface: Surface, along: AxisName, reach: number): number[] {
+  const { lowest } = surface.lattice;
+  const firstEdge = Math.max(-reach - lowest, 0);
+  const edges = reach - lowest - firstEdge;
   const axis = surface[along];
   const { times, values } = surface.slopes;
   const width = lineWidth(surface.lattice);
@@ -21,8 +27,8 @@ export function interpolationErrors(surface: Surface, along: AxisName): number[]
     let largest = 0;
     for (let level = times.length - 1; level >= 0; level -= STEP_STRIDE) {
       for (let line = 0; line < lines; line++) {
-        const first = (level * values.length) / times.length + line * lineStride + start * stride;
-        largest = Math.max(largest, largestSlope(values, first, surface.lattice.edges, stride, weights));
+        const first = (level * values.length) / times.length + line * lineStride + start * stride + firstEdge;
+        largest = Math.max(largest, largestSlope(values, first, edges, stride, weights));
       }
     }
     return largest;

@@ -1,6 +1,7 @@
 import { addMultiple, ConjugateResidual, largestWeighted } from '../../numerics/conjugate-residual.js';
 import type { FactorGrid } from './factor-grid.js';
 import type { InventoryLines } from './inventory-lines.js';
+import { LineRelaxation } from './line-relaxation.js';
 
 const MAX_NEWTON_ITERATIONS = 25;
 const MAX_LINEAR_ITERATIONS = 36;
@@ -18,6 +19,7 @@ export class SlopeEquation {
   private readonly grid: FactorGrid;
   private readonly lines: InventoryLines;
   private readonly linear: ConjugateResidual;
+  private readonly relaxation: LineRelaxation;
   private readonly residual: Float64Array;
   private readonly change: Float64Array;
   private step = 0;
@@ -27,6 +29,7 @@ export class SlopeEquation {
     this.grid = grid;
     this.lines = lines;
     this.weights = lines.perSlope(grid.importance.map((weight) => Math.max(weight, LEAST_WEIGHT)));
+    this.relaxation = new LineRelaxation(grid, lines);
     this.residual = new Float64Array(this.weights.length);
     this.change = new Float64Array(this.weights.length);
     this.linear = new ConjugateResidual(this.weights, RESTART_AFTER, (residual, iteration, direction, image) =>
@@ -36,7 +39,7 @@ export class SlopeEquation {
 
   /** Sweeps over one unknown so far: a measure of time that is the same on every machine. */
   get work(): number {
-    return (this.linearisations + this.linear.sweeps) * this.weights.length;
+    return (this.linearisations + this.linear.sweeps) * this.weights.length + this.relaxation.work;
   }
 
   /** Improves the guess in `slopes` to within `tolerance`. Returns false if it could not. */
@@ -44,6 +47,7 @@ export class SlopeEquation {
     const { grid, lines, residual, change, weights } = this;
     this.step = step;
     for (let iteration = 0; iteration < MAX_NEWTON_ITERATIONS; iteration++) {
+      this.relaxation.relax(known, step, slopes, residual, change);
       this.linearisations++;
       for (let at = 0; at < residual.length; at++) residual[at] = known[at] - slopes[at];
       grid.addGenerator(slopes, step, residual);
@@ -55,8 +59,9 @@ export class SlopeEquation {
       if (size === 0) return true;
       const wanted = Math.max(tolerance, Math.min(size * size, size / 100));
       const left = this.linear.solve(residual, change, wanted, MAX_LINEAR_ITERATIONS);
-      lines.advance(slopes, change, step, slopes);
+      lines.advance(slopes, change, step);
       if (left <= tolerance && newtonRemainder(change, weights) <= tolerance) return true;
+      this.relaxation.mark(change);
     }
     return false;
   }

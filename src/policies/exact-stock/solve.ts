@@ -1,10 +1,10 @@
 import type { SolvedTable } from '../../model/plan.js';
-import { servedPart } from './axis.js';
+import { affordableAdaptation, affordableRefinement, canBeChecked, FAR_OFF_WORK } from './budget.js';
 import { type Comparison, compareSurfaces } from './compare.js';
-import { MAX_TABLE_BYTES, MAX_UNKNOWNS, MAX_WORK, tooLarge } from './limits.js';
+import { MAX_WORK, tooLarge } from './limits.js';
 import { type Pass, runPass } from './pass.js';
-import { type ExactStockProblem, isMoving, latticeOf } from './problem.js';
-import { firstResolution, MAX_REFINEMENT, MIN_REFINEMENT, type Resolution, refine } from './resolution.js';
+import { type ExactStockProblem, isMoving } from './problem.js';
+import { firstResolution } from './resolution.js';
 import type { Surface } from './surface.js';
 
 export interface ExactStockTable extends SolvedTable, Surface {
@@ -27,17 +27,16 @@ const SHARED_STEP_ERRORS = 2;
 const MOVING_IMPACT_FLOOR = 0.3;
 const VALUE_TOLERANCE = 1e-3;
 const MAX_PASSES = 8;
+const MAX_ADAPTATIONS = 3;
 /** An error of more than this many tolerances is not about to vanish, and gets only a share of the time. */
 const FAR_OFF = 30;
-const FAR_OFF_WORK = 0.2 * MAX_WORK;
 
 /**
  * Solves on finer and finer grids until two in a row agree to the tolerance, and keeps the finer. If the bounds on
  * time and memory come first, the table's errors show which states are beyond the tolerance.
  */
 export function solveExactStock(problem: ExactStockProblem): ExactStockTable {
-  let pass = runPass(problem, firstResolution(problem), MAX_WORK / 2);
-  let spent = pass?.work ?? 0;
+  let { pass, spent } = adaptedPass(problem);
   let comparison: Comparison | undefined;
   for (let count = 1; pass !== undefined && count < MAX_PASSES; count++) {
     const farOff = comparison !== undefined && comparison.largest > FAR_OFF * problem.tolerance;
@@ -59,7 +58,7 @@ export function solveExactStock(problem: ExactStockProblem): ExactStockTable {
   }
   const finest = pass;
   const errors = comparison.nearby.map((difference) => estimate(problem, finest, difference));
-  return { ...pass.surface, errors, bytes: pass.bytes + errors.byteLength };
+  return { ...pass.surface, errors, bytes: pass.bytes };
 }
 
 /** The error of a pass where it differs by this much from the last. */
@@ -69,27 +68,18 @@ function estimate({ tolerance, impact }: ExactStockProblem, { resolution }: Pass
   return isMoving(impact) ? Math.max(measured, MOVING_IMPACT_FLOOR * tolerance) : measured;
 }
 
-/** The next resolution, or a milder one, or nothing if even that would pass the limits. */
-function affordableRefinement(
-  problem: ExactStockProblem,
-  pass: Pass,
-  comparison: Comparison | undefined,
-  budget: number,
-): Resolution | undefined {
-  const nodes = ({ varianceAxis, impactAxis }: Resolution): number =>
-    varianceAxis.nodes.length * impactAxis.nodes.length;
-  const servedNodes = ({ varianceAxis, impactAxis }: Resolution): number =>
-    servedPart(varianceAxis).nodes.length * servedPart(impactAxis).nodes.length;
-  const moreSteps = problem.duration === Infinity ? 1 : MIN_REFINEMENT;
-  for (const most of [MAX_REFINEMENT, MIN_REFINEMENT]) {
-    const next = refine(problem, pass, comparison, most);
-    const work = (pass.work * moreSteps * nodes(next)) / nodes(pass.resolution);
-    const bytes = (pass.bytes * moreSteps * servedNodes(next)) / servedNodes(pass.resolution);
-    const unknowns = nodes(next) * latticeOf(problem).edges;
-    // The second pass must finish, so it is given room to spare unless it is as mild as can be.
-    const spare = comparison === undefined && most > MIN_REFINEMENT;
-    const fits = work <= (spare ? FAR_OFF_WORK / 2 : budget) && bytes <= MAX_TABLE_BYTES / (spare ? 2 : 1);
-    if (fits && unknowns <= MAX_UNKNOWNS) return next;
+/** The first pass, solved again on grids that follow its fronts. These passes are not compared with each other. */
+function adaptedPass(problem: ExactStockProblem): { pass: Pass | undefined; spent: number } {
+  let pass = runPass(problem, firstResolution(problem), MAX_WORK / 2);
+  let spent = pass?.work ?? 0;
+  for (let count = 0; pass !== undefined && count < MAX_ADAPTATIONS; count++) {
+    const budget = FAR_OFF_WORK - spent;
+    const resolution = affordableAdaptation(problem, pass, budget);
+    if (resolution === undefined) break;
+    const adapted = runPass(problem, resolution, budget);
+    spent += adapted?.work ?? budget;
+    if (adapted === undefined || !canBeChecked(problem, adapted, (MAX_WORK - spent) / 2)) break;
+    pass = adapted;
   }
-  return undefined;
+  return { pass, spent };
 }

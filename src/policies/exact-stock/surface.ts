@@ -1,5 +1,6 @@
 import { PolynomialStencil } from '../../numerics/polynomial-stencil.js';
 import { type Axis, FACTOR_STENCIL, servedPart } from './axis.js';
+import { bandCount } from './bands.js';
 import type { FactorGrid } from './factor-grid.js';
 import { type ExactStockProblem, type Lattice, latticeOf } from './problem.js';
 
@@ -58,6 +59,7 @@ export class SurfaceStencils {
 
 /** Collects the served part of each time step. */
 export class SurfaceRecorder {
+  /** The size of the table so far, with the error estimates that it will get. */
   bytes = 0;
   private readonly lattice: Lattice;
   private readonly fee: number;
@@ -102,7 +104,7 @@ export class SurfaceRecorder {
       }
     }
     this.slopes.push([time, layer]);
-    this.bytes += layer.byteLength;
+    this.bytes += layer.byteLength + this.nodes.length * bandCount(this.lattice) * layer.BYTES_PER_ELEMENT;
   }
 
   addFlatValues(time: number, values: Float64Array): void {

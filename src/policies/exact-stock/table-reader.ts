@@ -1,5 +1,5 @@
 import type { PolynomialStencil } from '../../numerics/polynomial-stencil.js';
-import { bandCount, bandOf } from './compare.js';
+import { bandCount, bandOf } from './bands.js';
 import type { ExactStockTable } from './solve.js';
 import { ANCHOR_SPACING, anchorsOf, lineWidth, SurfaceStencils } from './surface.js';
 
