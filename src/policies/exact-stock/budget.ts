@@ -11,6 +11,8 @@ export const FAR_OFF_WORK = 0.2 * MAX_WORK;
 const SPARE_ROOM = 1.35;
 /** The inventories that an adaptation aims at shrink by this factor until it is affordable. */
 const REACH_SHRINKING = 0.85;
+/** A grid for all inventories may take this many times the budget, since it spares further passes. */
+const WHOLE_REACH_BONUS = 1.25;
 
 interface Cost {
   readonly work: number;
@@ -46,7 +48,8 @@ export function affordableAdaptation(problem: ExactStockProblem, pass: Pass, bud
     if (next === undefined) return undefined;
     const shorter = pass.resolution.stepping.leastShare / next.stepping.leastShare;
     const cost = forecast(problem, pass, next, shorter ** pass.forcedShare);
-    if (canBeChecked(problem, cost, budget - cost.work)) return next;
+    const allowed = reach === problem.limit ? WHOLE_REACH_BONUS * budget : budget;
+    if (canBeChecked(problem, cost, allowed - cost.work)) return next;
   }
   return undefined;
 }

@@ -6,7 +6,7 @@ import { runPass } from '../../../src/policies/exact-stock/pass.js';
 import { firstResolution, MIN_REFINEMENT, refine } from '../../../src/policies/exact-stock/resolution.js';
 import { explicitSamples } from './explicit-solver.js';
 import { frozenValues } from './matrix-exponential.js';
-import { errorsAgainst, exactPolicy, PAPER, randomModel, rangeFor, rescaled, worstOf } from './models.js';
+import { errorsAgainst, exactPolicy, PAPER, randomModel, rangeFor, rescaled, stateAt, worstOf } from './models.js';
 
 const FROZEN = { ...PAPER, meanReversion: 0, volOfVariance: 0 };
 const CONSTANT = { kind: 'constant', size: 0.09 };
@@ -79,13 +79,40 @@ describe('against the matrix exponential, at ξ = θ = 0', () => {
     expectWithin(frozenErrors(model, exactPolicy(model, { maxVariance: 30 }), 30, 0, SHARES), 1e-3);
   });
 
-  it('says which states a shock in large impact leaves beyond the tolerance', () => {
+  it('resolves the front that large impact sends through the inventories', () => {
     const model = { ...FROZEN, inventoryLimit: 12, impact: { kind: 'constant', size: 2 }, horizon: 3 };
     const policy = exactPolicy(model);
     const shares = Array.from({ length: 20 }, (_, i) => (i + 1) / 20);
     const errors = [1, 4, 13, 30].flatMap((variance) => frozenErrors(model, policy, variance, 2, shares));
-    expect(worstOf(errors).overEstimate).toBeLessThanOrEqual(1);
+    expectWithin(errors, 1e-3);
   });
+
+  it('keeps small positions accurate, and the estimate above the error, where a front is too sharp to resolve', () => {
+    const model = { ...FROZEN, inventoryLimit: 100, absoluteClearing: true, impact: { kind: 'constant', size: 0.15 } };
+    const policy = exactPolicy(model);
+    const shares = Array.from({ length: 20 }, (_, i) => (i + 1) / 20);
+    const errors = worstOf([0.07, 0.6, 4].flatMap((variance) => frozenErrors(model, policy, variance, 0.15, shares)));
+    expect(errors.distance).toBeGreaterThan(1e-3);
+    expect(errors.overEstimate).toBeLessThanOrEqual(1);
+    for (const variance of [0.07, 0.6, 4]) {
+      expect(model.arrivalDecay * policy.errorEstimate(stateAt({ variance, inventory: 30 }))).toBeLessThan(1e-3);
+    }
+  }, 60_000);
+});
+
+it('values a position by the variance it expects, while very fast mean reversion is under way', () => {
+  const model = { ...PAPER, meanReversion: 1e7, volOfVariance: 0 };
+  const { meanReversion: theta, longRunVariance: alpha, arrivalRate, arrivalDecay: k, clearingFee } = model;
+  const policy = exactPolicy(model);
+  for (const decays of [0.3, 0.9, 2.3, 5.1, 13]) {
+    // So near the horizon the quotes are still 1/k ∓ β, and both terms integrate in closed form.
+    const left = decays / theta;
+    const earned = ((2 * arrivalRate) / Math.E / k) * Math.cosh(k * clearingFee) * left;
+    const variance = alpha * left - ((24 - alpha) * Math.expm1(-decays)) / theta;
+    const expected = earned - (model.riskAversion / 2) * 19 ** 2 * variance;
+    const value = policy.value(stateAt({ variance: 24, inventory: 19, time: 1 - left }));
+    expect(Math.abs(value - expected) / Math.max(Math.abs(expected), earned)).toBeLessThan(2e-4);
+  }
 });
 
 describe('against explicit finite differences, on random parameters, price scales and time units', () => {

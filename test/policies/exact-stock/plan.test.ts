@@ -97,11 +97,16 @@ describe('an oversized problem', () => {
     ['model.riskAversion', { riskAversion: 1e300 }],
     ['model.meanReversion', { meanReversion: 1e300 }],
     ['model.volOfVariance', { volOfVariance: 1e300 }],
+    ['model.volOfVariance', { volOfVariance: 1e6 }],
     ['model.impact', { impact: { kind: 'constant', size: 1e9 } }],
     ['model.impact', { impact: { kind: 'constant', size: 50 }, riskAversion: 0, chargeImpactCost: true }],
   ])('is refused by the planner, naming %s: %o', (field, fields) => {
     expect(refusal(fields)).toMatchObject({ status: 'INVALID_ARGUMENT', reason: 'PROBLEM_TOO_LARGE', field });
   });
+});
+
+it('plans for a ξ that is large only beside α, or beside a fill time far longer than the horizon', () => {
+  for (const fields of [{ longRunVariance: 1e-9 }, { arrivalRate: 1e-4 }]) expect(refusal(fields)).toBeUndefined();
 });
 
 it('gives a problem and a table that survive the trip between threads', () => {
