@@ -2,6 +2,7 @@ import type { DescMethod } from '@bufbuild/protobuf';
 import { BinaryWriter } from '@bufbuild/protobuf/wire';
 import { JobServiceDefinition } from '../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../contract/generated/volquote/v1/quote.js';
+import { limitProtobufValues } from '../contract/value-count.js';
 import { messageOf, VolquoteError } from '../errors.js';
 import { bodyTooLarge, maxRequestBytes } from '../service/limits.js';
 
@@ -34,8 +35,10 @@ export function codecOf(rpc: DescMethod): Codec {
     decode(bytes) {
       if (bytes.length > limit) throw bodyTooLarge(limit);
       try {
+        limitProtobufValues(rpc.input, bytes);
         return generated.requestType.decode(bytes);
       } catch (cause) {
+        if (cause instanceof VolquoteError) throw cause;
         const message = `the request is not a valid ${rpc.input.typeName}: ${messageOf(cause)}`;
         throw new VolquoteError({ status: 'INVALID_ARGUMENT', reason: 'MALFORMED_MESSAGE', message });
       }

@@ -182,3 +182,20 @@ test('bytes that are not HTTP get the same error shape', async () => {
   const [, body] = (await socket.toArray()).join('').split('\r\n\r\n');
   expect(JSON.parse(body).error.reason).toBe('MALFORMED_REQUEST');
 });
+
+test('millions of tiny values are refused before they are parsed, on both transports', async () => {
+  const json = await refusal('/v1/jobs', `{"simulation":{"strategies":[${'0,'.repeat(2e6)}0]}}`, 413);
+  expect(json.message).toBe('the request holds more than 1000000 values');
+  const packed = await server.grpc.refusal('CreateJob', { simulation: { strategies: Array(1_000_001).fill(1) } });
+  expect(packed.detail).toEqual(json);
+  const emptyItems = await server.grpc.refusal('BatchGetQuotes', Buffer.alloc(4e6, Buffer.from([0x0a, 0])));
+  expect(emptyItems.detail).toEqual(json);
+});
+
+test('a large batch is served, whatever its text holds', async () => {
+  const id = `\\"${','.repeat(110)}\\`;
+  const batch = { requests: Array(10_000).fill({ ...QUOTE, id }) };
+  const { body } = await server.http.post('/v1/quotes:batch', batch).expect(200);
+  expect(body.results[9999].quote.id).toBe(id);
+  expect((await server.grpc.call('BatchGetQuotes', batch)).results[9999]).toEqual(body.results[9999]);
+});

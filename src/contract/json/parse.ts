@@ -1,9 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { messageOf, VolquoteError } from '../../errors.js';
+import { limitJsonValues } from '../value-count.js';
 import { show } from '../violations.js';
 
 /** A request body's data. Unlike JSON.parse, it refuses a repeated name rather than drop one of its values. */
 export function parseJson(body: Buffer): unknown {
+  limitJsonValues(body);
   try {
     if (!isUtf8(body)) throw new Error('it is not UTF-8');
     const hasByteOrderMark = body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf;
