@@ -36,7 +36,7 @@ export class GrpcCall implements CallContext {
   }
 
   address(): string {
-    return this.surface.getPeer().replace(/:\d+$/, '');
+    return this.surface.getPeer();
   }
 
   deadline(): number {

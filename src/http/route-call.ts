@@ -53,7 +53,8 @@ export class HttpCallContext implements CallContext {
   }
 
   address(): string {
-    return this.reply.request.ip;
+    const { ip, socket } = this.reply.request;
+    return `${ip}:${socket.remotePort}`;
   }
 
   deadline(): number {

@@ -4,7 +4,7 @@ import { VolquoteError } from '../errors.js';
 export interface CallContext {
   /** Whose jobs the call may see: the identity of its API key, or '' when the service has no keys. */
   readonly owner: string;
-  /** The client's network address, which tells clients apart when there are no keys. */
+  /** The client's network address and port. The address tells clients apart when there are no keys. */
   address(): string;
   /** When the client stops waiting, in epoch milliseconds; Infinity if it set no deadline. */
   deadline(): number;

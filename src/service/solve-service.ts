@@ -1,4 +1,5 @@
 import { Piscina } from 'piscina';
+import { VolquoteError } from '../errors.js';
 import type { Plan, Solve, SolvedTable } from '../model/plan.js';
 import { builtFile } from '../package-files.js';
 import type { Logger } from '../telemetry/logger.js';
@@ -22,6 +23,8 @@ export class SolveService {
   private readonly cache: TableCache;
   private readonly queue: FairQueue;
   private readonly solving = new Map<string, Promise<SolvedTable>>();
+  /** How many calls wait for each key. */
+  private readonly waiters = new Map<string, number>();
   private readonly hits: Tally;
   private readonly misses: Tally;
   private readonly pool = new Piscina({
@@ -68,7 +71,7 @@ export class SolveService {
     let bytes = 0;
     for (const solve of solves) {
       if (tables.has(solve.key)) continue;
-      const table = await this.tableOf(solve, OWN_WORK);
+      const table = await this.ownTableOf(solve);
       tables.set(solve.key, table);
       bytes += chargedBytes(table);
       if (bytes > this.cache.maxBytes) {
@@ -81,6 +84,14 @@ export class SolveService {
     return () => this.cache.pin(tables);
   }
 
+  /** It may join a client's solve, and then asks again if that loses its place in the queue. */
+  private ownTableOf(solve: Solve): Promise<SolvedTable> {
+    return this.tableOf(solve, OWN_WORK).catch((error: unknown) => {
+      if (error instanceof VolquoteError && error.reason === 'SOLVE_QUEUE_FULL') return this.ownTableOf(solve);
+      throw error;
+    });
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     await this.pool.destroy();
@@ -91,8 +102,10 @@ export class SolveService {
     const wait = Math.min(context.deadline() - Date.now(), this.settings.requestTimeout * 1000);
     const signal = context.signal();
     signal.throwIfAborted();
-    const client = context.owner || context.address();
-    return new Promise((resolve, reject) => {
+    const connection = context.address();
+    const client = context.owner || connection.replace(/:\d+$/, '');
+    this.countWaiters(solves, 1);
+    return new Promise<SolvedTable[]>((resolve, reject) => {
       const stop = (): void => {
         clearTimeout(timer);
         signal.removeEventListener('abort', onAbort);
@@ -103,20 +116,32 @@ export class SolveService {
       };
       const onAbort = (): void => fail(signal.reason);
       const late =
-        'the deadline passed while the model was being solved; the solve goes on, so a later call will find it';
+        'the deadline passed while the model was being solved; the solve goes on unless its queue fills, so a later call will find it';
       const timer = setTimeout(() => fail(deadlineExceeded(late)), Math.max(0, wait));
       signal.addEventListener('abort', onAbort);
-      Promise.all(solves.map((solve) => this.tableOf(solve, client)))
+      Promise.all(solves.map((solve) => this.tableOf(solve, client, connection)))
         .then(resolve, fail)
         .finally(stop);
-    });
+    }).finally(() => this.countWaiters(solves, -1));
   }
 
-  private async tableOf(solve: Solve, client: ClientId): Promise<SolvedTable> {
-    const known = this.cache.get(solve.key) ?? this.solving.get(solve.key);
+  private countWaiters(solves: readonly Solve[], change: number): void {
+    for (const { key } of solves) {
+      const count = (this.waiters.get(key) ?? 0) + change;
+      if (count === 0) this.waiters.delete(key);
+      else this.waiters.set(key, count);
+    }
+  }
+
+  private async tableOf(solve: Solve, client: ClientId, connection = ''): Promise<SolvedTable> {
+    const { key } = solve;
+    const known = this.cache.get(key) ?? this.solving.get(key);
     if (known !== undefined) return known;
-    const table = this.queue.run(client, () => this.run(solve)).finally(() => this.solving.delete(solve.key));
-    this.solving.set(solve.key, table);
+    const isAbandoned = (): boolean => !this.waiters.has(key);
+    const table = this.queue
+      .run(client, () => this.run(solve), { connection, isAbandoned })
+      .finally(() => this.solving.delete(key));
+    this.solving.set(key, table);
     return table;
   }
 

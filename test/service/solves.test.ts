@@ -112,6 +112,42 @@ test('clients take turns', async () => {
   expect(order).toEqual(['a1', 'b1', 'c1', 'a2', 'b2', 'a3', 'a4']);
 });
 
+test('a busy connection gives up its last place to another of the same client', async () => {
+  const queue = new FairQueue(1, 12);
+  const order = [];
+  const outcomes = await Promise.allSettled(
+    ['a1', 'a2', 'a3', 'a4', 'b1'].map((name) =>
+      queue.run('one', async () => order.push(name), { connection: name[0], isAbandoned: () => false }),
+    ),
+  );
+  expect(order).toEqual(['a1', 'a2', 'b1', 'a3']);
+  expect(outcomes[3]).toMatchObject({ reason: { reason: 'SOLVE_QUEUE_FULL' } });
+  expect(queue.waiting).toBe(0);
+});
+
+test('a steady flow of new connections does not hold back an older one', async () => {
+  const queue = new FairQueue(1, 400);
+  const order = [];
+  const run = (name, connection = name) =>
+    queue.run('one', async () => order.push(name), { connection, isAbandoned: () => false });
+  const flow = async (lane) => {
+    for (let i = 0; i < 20; i++) await run(`${lane}${i}`);
+  };
+  await Promise.all([flow('x'), flow('y'), flow('z'), run('a1', 'a'), run('a2', 'a')]);
+  expect(order.indexOf('a2')).toBeLessThan(10);
+});
+
+test('solves that their calls gave up on do not keep out another call from the same address', async () => {
+  const { http } = await start({ maxQueuedSolves: 8 });
+  for (let i = 1; i <= 6; i++) {
+    await http
+      .post('/v1/quotes', slow(i / 10))
+      .set('X-Request-Timeout', '0.001')
+      .expect(504);
+  }
+  expect(await http.metric('volquote_solve_queue_depth')).toBe(2);
+});
+
 test('the cache stays within its bytes, and never drops a pinned table', () => {
   const cache = new TableCache(1e6, new Metrics());
   const held = () => ['preset', 'a', 'b', 'c', 'huge'].filter((key) => cache.get(key));
