@@ -3,6 +3,7 @@ import { fieldError } from '../errors.js';
 import { type CallContext, clientGone } from '../service/call-context.js';
 import type { Host } from '../service/host.js';
 import { CallRecorder } from '../telemetry/call-recorder.js';
+import { onResponseEnd } from './response-end.js';
 
 const TIMEOUT_HEADER = 'x-request-timeout';
 
@@ -67,10 +68,8 @@ export class HttpCallContext implements CallContext {
 
   /** Makes this controller the call's, and aborts it when the response closes. */
   abortOnClose(controller: AbortController): AbortController {
-    const response = this.reply.raw;
     this.controller = controller;
-    if (response.destroyed) controller.abort(clientGone());
-    else response.once('close', () => controller.abort(clientGone()));
+    onResponseEnd(this.reply, () => controller.abort(clientGone()));
     return controller;
   }
 }

@@ -10,6 +10,7 @@ import { overloaded } from '../service/load-gate.js';
 import type { Service } from '../service/service.js';
 import { JSON_TYPE, sendError } from './errors.js';
 import { sendEvents } from './event-stream.js';
+import { onResponseEnd } from './response-end.js';
 import { HttpCallContext, recordSuccess, routeConfig } from './route-call.js';
 import { answerThisTurn } from './turn-queue.js';
 
@@ -114,7 +115,7 @@ function reserveBody(budget: { bytes: number }, bodyLimit: number): onRequestHoo
     if (bytes > DEFAULT_REQUEST_BYTES && bytes <= bodyLimit) {
       if (bytes > budget.bytes) throw overloaded('too many large requests are under way');
       budget.bytes -= bytes;
-      reply.raw.once('close', () => {
+      onResponseEnd(reply, () => {
         budget.bytes += bytes;
       });
     }

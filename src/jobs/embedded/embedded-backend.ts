@@ -36,6 +36,8 @@ interface ActiveJob {
 export class EmbeddedBackend implements JobBackend {
   /** In the order of creation. */
   private readonly active = new Map<string, ActiveJob>();
+  /** The latest creation, cancel or deletion under way for each id. */
+  private readonly changes = new Map<string, Promise<unknown>>();
   private readonly database: DatabaseThread;
   private readonly pool: TaskPool;
   private readonly timer = setInterval(() => this.upkeep(), UPKEEP_MS).unref();
@@ -68,7 +70,11 @@ export class EmbeddedBackend implements JobBackend {
     return backend;
   }
 
-  async create(stored: StoredJob, input: Uint8Array): Promise<StoredJob> {
+  create(stored: StoredJob, input: Uint8Array): Promise<StoredJob> {
+    return this.inTurn(stored.job.id, () => this.insert(stored, input));
+  }
+
+  private async insert(stored: StoredJob, input: Uint8Array): Promise<StoredJob> {
     await this.recover();
     const { id } = stored.job;
     const hasRoom = this.active.size + this.inserting < this.settings.maxQueuedJobs;
@@ -108,17 +114,23 @@ export class EmbeddedBackend implements JobBackend {
     };
   }
 
-  async cancel(id: string): Promise<StoredJob | undefined> {
+  cancel(id: string): Promise<StoredJob | undefined> {
+    return this.inTurn(id, () => this.stop(id));
+  }
+
+  private async stop(id: string): Promise<StoredJob | undefined> {
     await this.recover();
     const job = this.active.get(id);
     if (job !== undefined) await this.end(job, { state: 'JOB_STATE_CANCELLED' });
     return job?.stored ?? this.get(id);
   }
 
-  async delete(id: string): Promise<void> {
-    await this.cancel(id);
-    await this.write(this.database.call('delete', id));
-    this.active.delete(id);
+  delete(id: string): Promise<void> {
+    return this.inTurn(id, async () => {
+      await this.stop(id);
+      await this.write(this.database.call('delete', id));
+      this.active.delete(id);
+    });
   }
 
   async counts(): Promise<{ queued: number; running: number }> {
@@ -135,6 +147,15 @@ export class EmbeddedBackend implements JobBackend {
       this.database.call('update', job.stored, job.attempts - 1).catch(() => undefined);
     }
     await Promise.all([this.pool.close(), this.saveEndedJobs().then(() => this.database.close())]);
+  }
+
+  /** A request id can make a deleted job's id again, and a delete under way must not take the new job's rows. */
+  private inTurn<T>(id: string, change: () => Promise<T>): Promise<T> {
+    const result = (this.changes.get(id) ?? Promise.resolve()).then(change, change).finally(() => {
+      if (this.changes.get(id) === result) this.changes.delete(id);
+    });
+    this.changes.set(id, result);
+    return result;
   }
 
   /** Opens the store and queues what an earlier process left unfinished, once. */
