@@ -43,7 +43,7 @@ export class FairQueue {
   private turns = 0;
   waiting = 0;
 
-  /** One client may fill a quarter of `capacity`. */
+  /** One client may fill a quarter of `capacity`, and leaves one place of `concurrency` to the others. */
   constructor(concurrency: number, capacity: number) {
     this.concurrency = concurrency;
     this.capacity = capacity;
@@ -90,7 +90,7 @@ export class FairQueue {
     if (this.running >= this.concurrency) return;
     let next: Client | undefined;
     for (const client of this.clients.values()) {
-      if (client.waiting.length === 0) continue;
+      if (client.waiting.length === 0 || client.running >= Math.max(1, this.concurrency - 1)) continue;
       if (next === undefined || (client.running - next.running || client.turn - next.turn) < 0) next = client;
     }
     if (next === undefined) return;

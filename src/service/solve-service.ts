@@ -11,8 +11,8 @@ import { type Settings, settingError } from './settings.js';
 import { chargedBytes, TableCache } from './table-cache.js';
 import { unwrapOutcome } from './thread-outcome.js';
 
-/** Two, so that one long solve does not hold up every short one. Jobs have threads of their own. */
-const SOLVER_THREADS = 2;
+/** Two for one client, so that a long solve does not hold up its short ones, and one that it leaves to others. */
+const SOLVER_THREADS = 3;
 const IDLE_THREAD_MS = 300_000;
 /** Solves yield the processor to quotes, and jobs yield it to solves. */
 const SOLVER_NICENESS = 5;

@@ -148,6 +148,13 @@ test('solves that their calls gave up on do not keep out another call from the s
   expect(await http.metric('volquote_solve_queue_depth')).toBe(2);
 });
 
+test("one client's long solves leave a thread to the others", async () => {
+  const queue = new FairQueue(3, 40);
+  for (let solve = 0; solve < 5; solve++) queue.run('busy', () => new Promise(() => undefined));
+  expect(await queue.run('other', async () => 'solved')).toBe('solved');
+  expect(queue.waiting).toBe(3);
+});
+
 test('the cache stays within its bytes, and never drops a pinned table', () => {
   const cache = new TableCache(1e6, new Metrics());
   const held = () => ['preset', 'a', 'b', 'c', 'huge'].filter((key) => cache.get(key));
