@@ -1,4 +1,4 @@
-import { isOptionModel, type Method, type Model, type OptionModel } from '../model/model.js';
+import { inOrders, isOptionModel, type Method, type Model, type OptionModel } from '../model/model.js';
 import { joinPlans, mapPlan, type Plan } from '../model/plan.js';
 import { type MarketState, rangeOf } from '../model/state.js';
 import { planPolicy } from '../policies/plan-policy.js';
@@ -66,7 +66,7 @@ function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: Opti
     const quoter = stockQuoter(setup, state);
     result.stock = quoter.top(distances.bid, distances.ask);
     if (setup.stockVenue.levels > 0) quoter.addLadder((inventory) => deeper(policy, { ...state, inventory }, result));
-    warnPastLimit(result, setup.method, 'state.inventory', state.inventory, model.inventoryLimit);
+    warnPastLimit(result, setup, 'state.inventory', state.inventory, model.inventoryLimit);
   }
   if (option !== undefined && isOptionModel(model)) {
     const quoter = optionQuoter(setup, model, state, option.price);
@@ -77,7 +77,7 @@ function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: Opti
         return { bid: optionBid, ask: optionAsk };
       });
     }
-    warnPastLimit(result, setup.method, 'state.optionInventory', state.optionInventory, model.option.inventoryLimit);
+    warnPastLimit(result, setup, 'state.optionInventory', state.optionInventory, model.option.inventoryLimit);
   }
   if (result.errorEstimate !== undefined) {
     const message = checkAccuracy(model, finite(result.errorEstimate, 'error estimate'));
@@ -118,11 +118,17 @@ function optionQuoter({ optionVenue }: QuoteSetup, model: OptionModel, state: Bo
   });
 }
 
-function warnPastLimit(result: Quotation, method: Method, field: string, inventory: number, limit: number): void {
-  if (Math.abs(inventory) <= limit) return;
-  const how = method === 'exact' ? "at the limit's quote, and the value is the limit's" : 'by the formula';
+function warnPastLimit(result: Quotation, setup: QuoteSetup, field: string, inventory: number, limit: number): void {
+  const { orderSize } = setup.model;
+  if (Math.abs(inventory) <= limit - orderSize) return;
+  const solved = setup.method === 'exact';
+  // The exact method solves whole orders, so its limit is the last of them.
+  const orders = solved ? Math.floor(inOrders(limit, orderSize)) : inOrders(limit, orderSize);
+  if (Math.abs(inOrders(inventory, orderSize)) <= orders) return;
+  const where = Math.abs(inventory) > limit ? 'the limit' : 'the last whole order within the limit';
+  const how = solved ? "at the limit's quote, and the value is extrapolated" : 'by the formula';
   result.warnings.push({
     reason: 'past_inventory_limit',
-    message: `${field} of ${inventory} is past the limit of ${limit}: the side that reduces it is quoted ${how}`,
+    message: `${field} of ${inventory} is past ${where} of ${limit}: the side that reduces it is quoted ${how}`,
   });
 }

@@ -113,6 +113,13 @@ test("past the limit, exact gives the limit's quote on the way back and says so"
   expect([at(5).warnings.length, at(8).warnings[0].reason]).toEqual([0, 'past_inventory_limit']);
 });
 
+test('exact says so too between the last whole order and a fractional limit', () => {
+  const warningsAt = (method, inventory) =>
+    quote({ ...QUOTE, method, model: { inventoryLimit: 2.5 }, state: { ...STATE, inventory } }).warnings;
+  expect(warningsAt('exact', -2.25)).toMatchObject([{ message: expect.stringContaining('last whole order') }]);
+  expect([warningsAt('exact', 2), warningsAt('asymptotic', 2.25)]).toEqual([[], []]);
+});
+
 test.each(['closed_form', 'asymptotic', 'exact'])(
   '%s with an order size is the unit model at q / z and γz',
   (method) => {
