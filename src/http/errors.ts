@@ -34,6 +34,8 @@ export function sendError(cause: unknown, request: FastifyRequest, reply: Fastif
   // A request that the router refuses has not been through the hooks.
   request.call?.recorder.failed(request.id, request.startedAt, error, cause);
   if (error.retryAfterSeconds !== undefined) reply.header('retry-after', error.retryAfterSeconds);
+  // Fastify would close the connection, and a client that is still sending would see a reset in place of this error.
+  if (error.code === 413) reply.removeHeader('connection');
   if (error.code === 401) reply.header('www-authenticate', 'Bearer');
   reply.code(error.code).type(JSON_TYPE).header('x-content-type-options', 'nosniff').send(JSON.stringify({ error }));
 }

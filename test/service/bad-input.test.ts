@@ -100,6 +100,15 @@ test('an oversized body is refused over both transports', async () => {
   expect((await server.grpc.refusal('GetQuote', request)).detail).toEqual(error);
 });
 
+test('a client that is still sending an oversized body gets the error, not a reset', async () => {
+  const body = Buffer.alloc(60 * 2 ** 20, ' ');
+  const socket = connect(Number(new URL(server.httpUrl).port), '127.0.0.1');
+  socket.write(
+    `POST /v1/jobs HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json\r\ncontent-length: ${body.length}\r\n\r\n`,
+  );
+  expect((await socket.end(body).toArray()).join('')).toMatch(/^HTTP\/1.1 413.*BODY_TOO_LARGE/s);
+});
+
 test('a flood of faults gives a bounded error', async () => {
   const junk = Object.fromEntries(Array.from({ length: 5000 }, (_, i) => [`field${i}`, 1]));
   expect((await refusal('/v1/quotes', { ...QUOTE, ...junk })).message).toMatch(/^field0 .* has 4900 more faults$/);
@@ -150,7 +159,7 @@ test.each([
   [simulationJob({ seed: '18446744073709551616' }), 'simulation.seed must be a whole number'],
   [simulationJob({ model: { openEnded: true } }), 'simulation.model.horizon is required'],
   [simulationJob({ model: { impact: { size: 1 } } }), 'simulation.model.impact.size is not used'],
-  [simulationJob({ symmetricSpread: 1 }), 'simulation.symmetricSpread needs the strategy symmetric'],
+  [simulationJob({ symmetricSpread: 1 }), 'simulation.symmetricSpread needs the symmetric strategy'],
   [simulationJob({ venue: {} }), 'simulation.venue is not a known field'],
 ])('a bad job is refused at once: %j', async (request, message) => {
   expect((await refusal('/v1/jobs', request)).message).toContain(message);

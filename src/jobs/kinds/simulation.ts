@@ -34,19 +34,6 @@ function specOf(request: SimulationRequest, faults: Faults): SimulationSpec {
   };
 }
 
-function checkSpreadsAreUsed(
-  { strategies, model, symmetricSpread, symmetricOptionSpread }: SimulationSpec,
-  faults: Faults,
-): void {
-  const check = (field: string, spread: number | undefined, legIsQuoted: boolean): void => {
-    if (spread === undefined) return;
-    if (!strategies.includes('symmetric')) faults.add(field, 'needs the strategy symmetric');
-    else if (!legIsQuoted) faults.add(field, `is not used by the variant ${model.variant}`);
-  };
-  check('symmetricSpread', symmetricSpread, model.variant !== 'option_hedged');
-  check('symmetricOptionSpread', symmetricOptionSpread, model.option !== undefined);
-}
-
 export const simulationKind: JobKind<SimulationRequest, SimulationResult, SimulationTask, SimulationOutput> = {
   resolve(request, { presets, limits }) {
     const faults = new Faults(PREFIX);
@@ -59,7 +46,6 @@ export const simulationKind: JobKind<SimulationRequest, SimulationResult, Simula
       samplePaths: request.samplePaths ?? 1,
     };
     const spec = specOf(resolved, faults);
-    checkSpreadsAreUsed(spec, faults);
     checkPathSteps(spec, spec.strategies.length, limits.maxPathSteps, faults);
     faults.throwIfAny();
     checkWithin(PREFIX, () => checkSimulation(spec));
