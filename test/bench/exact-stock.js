@@ -79,11 +79,15 @@ function atMost(name, value, unit, target, slack) {
 }
 
 export default async function run() {
+  const start = performance.now();
+  solveExactStock(plan(PAPER).solves[0].problem);
+  const first = performance.now() - start;
   const day = coldSolve(DAY_IN_SECONDS);
   const paper = coldSolve(PAPER);
   const wide = coldSolve({ ...PAPER, inventoryLimit: 200 });
   return [
     atMost('exact solve, limit 20', paper.milliseconds, 'ms', 50, ABOUT),
+    { name: "the same as a thread's first solve, with compilation", value: first, unit: 'ms' },
     { name: 'exact table, limit 20', value: paper.table.bytes / 2 ** 20, unit: 'MB' },
     atMost('exact solve, a day in seconds over T = 1', day.milliseconds / paper.milliseconds, 'times', 5, 1),
     atMost('exact solve, limit 200 over limit 20', wide.milliseconds / paper.milliseconds, 'times', 10, ABOUT),
