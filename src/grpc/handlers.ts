@@ -10,6 +10,7 @@ import type {
 import type { Caller } from '../service/api-keys.js';
 import type { Call } from '../service/calls.js';
 import type { Service } from '../service/service.js';
+import { answerThisTurn } from '../service/turn-queue.js';
 import { CallRecorder } from '../telemetry/call-recorder.js';
 import { type Codec, codecOf } from './codec.js';
 import { GrpcCall } from './grpc-call.js';
@@ -33,19 +34,20 @@ interface Binding {
 function unary({ call, service, recorder, codec }: Binding): handleUnaryCall<Buffer, Buffer> {
   return (surface, callback) => {
     const context = new GrpcCall(surface, recorder);
-    const send = (message: unknown): void => {
-      const bytes = codec.encode(message);
-      context.succeeded();
-      callback(null, bytes);
-    };
-    try {
-      context.admit(service);
-      const answer = call.handle(codec.decode(surface.request), context);
-      if (answer instanceof Promise) answer.then(send).catch((error: unknown) => callback(context.failed(error)));
-      else send(answer);
-    } catch (error) {
-      callback(context.failed(error));
-    }
+    answerThisTurn({
+      compute() {
+        context.admit(service);
+        return call.handle(codec.decode(surface.request), context);
+      },
+      encode: codec.encode,
+      // In protobuf, messages laid end to end are one message with their lists joined.
+      join: (parts: Buffer[]): Buffer => Buffer.concat(parts),
+      send(bytes) {
+        context.succeeded();
+        callback(null, bytes);
+      },
+      fail: (error) => callback(context.failed(error)),
+    });
   };
 }
 

@@ -1,18 +1,18 @@
 import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
-import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestHookHandler, RouteHandlerMethod } from 'fastify';
+import type { FastifyInstance, FastifyRequest, onRequestHookHandler, RouteHandlerMethod } from 'fastify';
 import { routeOf } from '../contract/descriptors.js';
 import type { Job } from '../contract/generated/volquote/v1/job.js';
-import { jsonWriterOf } from '../contract/json/writer.js';
+import { joinJsonParts, jsonWriterOf } from '../contract/json/writer.js';
 import { fieldError } from '../errors.js';
 import type { Call } from '../service/calls.js';
 import { DEFAULT_REQUEST_BYTES, maxRequestBytes } from '../service/limits.js';
 import { overloaded } from '../service/load-gate.js';
 import type { Service } from '../service/service.js';
+import { answerThisTurn } from '../service/turn-queue.js';
 import { JSON_TYPE, sendError } from './errors.js';
 import { sendEvents } from './event-stream.js';
 import { onResponseEnd } from './response-end.js';
 import { HttpCallContext, recordSuccess, routeConfig } from './route-call.js';
-import { answerThisTurn } from './turn-queue.js';
 
 /** The most bytes of large bodies that may be on their way in at once. */
 const LARGE_BODY_BUDGET = 512 * 2 ** 20;
@@ -44,25 +44,19 @@ export function addRpcRoutes(app: FastifyInstance, service: Service): void {
 
 function unaryHandler(call: Call, readInput: InputReader, status: number): RouteHandlerMethod {
   const write = jsonWriterOf(call.rpc.output);
-  const prepare = (message: unknown, request: FastifyRequest, reply: FastifyReply): (() => void) => {
-    const body = write(message);
-    if (status === 202) reply.code(status).header('location', `${request.routeOptions.url}/${(message as Job).id}`);
-    recordSuccess(request);
-    reply.header('content-type', JSON_TYPE);
-    return () => reply.send(body);
-  };
   return (request, reply) =>
-    answerThisTurn(() => {
-      try {
-        const answer = call.handle(readInput(request), new HttpCallContext(request, reply));
-        if (!(answer instanceof Promise)) return prepare(answer, request, reply);
-        const settled = answer
-          .then((message) => prepare(message, request, reply)())
-          .catch((error: unknown) => sendError(error, request, reply));
-        return () => settled;
-      } catch (error) {
-        return () => sendError(error, request, reply);
-      }
+    answerThisTurn({
+      compute: () => call.handle(readInput(request), new HttpCallContext(request, reply)),
+      encode(message) {
+        if (status === 202) reply.code(status).header('location', `${request.routeOptions.url}/${(message as Job).id}`);
+        return write(message);
+      },
+      join: joinJsonParts,
+      send(body) {
+        recordSuccess(request);
+        reply.header('content-type', JSON_TYPE).send(body);
+      },
+      fail: (error) => sendError(error, request, reply),
     });
 }
 

@@ -15,8 +15,8 @@ import { resolvePricing, resolveQuote } from './resolve-quote.js';
 export interface Call {
   readonly rpc: DescMethod;
   /**
-   * Checks an input and answers it: with a message or a promise of one, or with an async iterable for a server
-   * stream. A two-way stream calls it for each item.
+   * Checks an input and answers it: with a message, a promise of one or a PartedResponse, or with an async iterable
+   * for a server stream. A two-way stream calls it for each item.
    */
   handle(input: unknown, context: CallContext): unknown;
 }

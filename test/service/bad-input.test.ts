@@ -135,6 +135,20 @@ test('a bad item of a batch or a stream fails alone', async () => {
   expect(rest).toEqual(results.slice(0, 4));
 });
 
+test.each([1, 31, 32, 33, 64, 200])(
+  'a batch of %d comes back whole and in order over both transports',
+  async (length) => {
+    const requests = Array.from({ length }, (_, i) => ({
+      ...QUOTE,
+      id: `[${i}]}`,
+      model: { riskAversion: i % 7 === 3 ? -1 : 0.1 },
+    }));
+    const { results } = (await server.http.post('/v1/quotes:batch', { requests }).expect(200)).body;
+    expect(results.map(({ quote, id }) => quote?.id ?? id)).toEqual(requests.map(({ id }) => id));
+    expect((await server.grpc.call('BatchGetQuotes', { requests })).results).toEqual(results);
+  },
+);
+
 test('a batch takes from 0 to 10,000 items, and a bounded number of ladder levels', async () => {
   expect((await server.http.post('/v1/quotes:batch', {}).expect(200)).body).toEqual({ results: [] });
   const requests = Array(10_000).fill(QUOTE);

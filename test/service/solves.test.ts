@@ -82,6 +82,14 @@ test('a deadline ends the wait with an error, not with another method, and the s
   await until(async () => (await http.metric('volquote_pending_calls')) === 0);
 });
 
+test('a batch past its deadline starts no more solves', async () => {
+  const { http } = await start();
+  const requests = [0.1, 0.2, 0.3, 0.4].map((riskAversion) => exact({ riskAversion }));
+  await http.post('/v1/quotes:batch', { requests }).set('X-Request-Timeout', '0.005').expect(504);
+  await until(async () => (await http.metric('volquote_solves_total')) > 0);
+  expect(await http.metric('volquote_solver_cache_lookups_total', 'miss')).toBe(1);
+});
+
 test('a solve does not wait behind a job', async () => {
   const { http } = await start();
   const { id } = await http.createJob(LONG_JOB);
