@@ -18,18 +18,26 @@ const PAPER = presetModel('paper');
 
 export const runTask = (task) => runSimulationTask(task, () => {});
 
-/** Times one job, with its statistics and its quote table, on threads that a smaller job has warmed up. */
+/**
+ * Times a job, with its statistics, on new threads and again once they are warm. V8 goes on compiling for about two
+ * million paths, which takes a core from the job only when the job has them all.
+ */
 async function measureHere({ strategy = 'closed_form', scheme = 'paper', paths = 1_000_000, threads = 1 }) {
   const pool = new Piscina({ filename: import.meta.url, name: 'runTask', minThreads: threads, maxThreads: threads });
   const execute = (tasks) => Promise.all(tasks.map((task) => pool.run(task)));
   const state = { midPrice: 100, variance: 4, inventory: 0, optionInventory: 0, time: 0, impact: 0 };
   const spec = { model: PAPER, state, strategies: [strategy], scheme, paths, steps: STEPS, seed: 1n, samplePaths: 0 };
-  await runSimulation({ ...spec, paths: 100_000, seed: 2n }, execute);
-  const start = performance.now();
-  const { strategies } = await runSimulation(spec, execute);
-  const rate = (paths * STEPS) / (performance.now() - start) / 1e3;
+  const time = async (job) => {
+    const start = performance.now();
+    const { strategies } = await runSimulation(job, execute);
+    return { rate: (job.paths * STEPS) / (performance.now() - start) / 1e3, result: strategies[0] };
+  };
+  const warmUp = { ...spec, paths: Math.min(paths, 1_000_000) };
+  const { rate: coldRate } = await time({ ...warmUp, seed: 2n });
+  await time({ ...warmUp, seed: 3n });
+  const { rate, result } = await time(spec);
   await pool.destroy();
-  return { rate, result: strategies[0], peakMegabytes: process.resourceUsage().maxRSS / 1024 };
+  return { rate, coldRate, result, peakMegabytes: process.resourceUsage().maxRSS / 1024 };
 }
 
 const measure = (options) =>
@@ -73,6 +81,7 @@ export default async function run() {
       rate('closed form, continuous scheme, one thread', continuous),
       atLeast('one thread against the baseline', one.rate / baseline.rate, 1.5),
       atLeast('two threads against one', two.rate / one.rate, 1.7),
+      { name: 'the same for the first job on new threads', value: two.coldRate / one.coldRate, unit: 'ratio' },
       atLeast('exact against the closed form', exact.rate / one.rate, 0.5),
       atMost('results that differ between one thread and two', differing, 'count', 0),
       atMost('mean profit of 1,000,000 paths, from 64.845', Math.abs(one.result.profit.mean - 64.845), 'money', 0.05),
