@@ -1,5 +1,6 @@
+import type { OutgoingHttpHeaders } from 'node:http';
 import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
-import type { FastifyInstance, FastifyRequest, onRequestHookHandler, RouteHandlerMethod } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestHookHandler, RouteHandlerMethod } from 'fastify';
 import { routeOf } from '../contract/descriptors.js';
 import type { Job } from '../contract/generated/volquote/v1/job.js';
 import { joinJsonParts, jsonWriterOf } from '../contract/json/writer.js';
@@ -45,7 +46,7 @@ export function addRpcRoutes(app: FastifyInstance, service: Service): void {
 function unaryHandler(call: Call, readInput: InputReader, status: number): RouteHandlerMethod {
   const write = jsonWriterOf(call.rpc.output);
   return (request, reply) =>
-    answerThisTurn({
+    answerThisTurn<string | Buffer, Buffer[]>({
       compute: () => call.handle(readInput(request), new HttpCallContext(request, reply)),
       encode(message) {
         if (status === 202) reply.code(status).header('location', `${request.routeOptions.url}/${(message as Job).id}`);
@@ -54,10 +55,24 @@ function unaryHandler(call: Call, readInput: InputReader, status: number): Route
       join: joinJsonParts,
       send(body) {
         recordSuccess(request);
-        reply.header('content-type', JSON_TYPE).send(body);
+        reply.header('content-type', JSON_TYPE);
+        if (Array.isArray(body)) sendPieces(body, reply);
+        else reply.send(body);
       },
       fail: (error) => sendError(error, request, reply),
     });
+}
+
+/** Writes a long body without first copying it into one buffer. */
+function sendPieces(pieces: readonly Buffer[], reply: FastifyReply): void {
+  reply.header(
+    'content-length',
+    pieces.reduce((bytes, piece) => bytes + piece.length, 0),
+  );
+  const response = reply.hijack().raw.writeHead(reply.statusCode, reply.getHeaders() as OutgoingHttpHeaders);
+  response.cork();
+  for (const piece of pieces) response.write(piece);
+  response.end();
 }
 
 function streamHandler(call: Call, readInput: InputReader, { gate }: Service): RouteHandlerMethod {

@@ -6,7 +6,7 @@ import { MAX_BATCH_LEVELS } from './limits.js';
 
 /** A batch lets other calls in after this long. */
 const SLICE_MS = 4;
-const PART_ITEMS = 32;
+const PART_ITEMS = 64;
 
 type ItemQuoter = (item: unknown, context: CallContext) => QuoteResult | Promise<QuoteResult>;
 

@@ -1,13 +1,13 @@
 import { PartedResponse } from './parted-response.js';
 
 /** One call that has one response, as its transport carries it out. */
-export interface Exchange<Body> {
+export interface Exchange<Body, Joined = Body> {
   /** Runs the handler, which gives a message, a promise of one, or a PartedResponse. */
   compute(): unknown;
   encode(message: unknown): Body;
   /** One body from the bodies of a response's parts. */
-  join(parts: Body[]): Body;
-  send(body: Body): void;
+  join(parts: Body[]): Joined;
+  send(body: Body | Joined): void;
   fail(error: unknown): void;
 }
 
@@ -18,7 +18,7 @@ let waiting: Exchange<unknown>[] = [];
  * write of a socket leaves the processor's caches cold, which makes a quote computed between two of them several times
  * slower. A lone call is answered in the same turn, so it waits for nothing.
  */
-export function answerThisTurn<Body>(exchange: Exchange<Body>): void {
+export function answerThisTurn<Body, Joined = Body>(exchange: Exchange<Body, Joined>): void {
   if (waiting.push(exchange) === 1) setImmediate(answerAll);
 }
 

@@ -135,7 +135,7 @@ test('a bad item of a batch or a stream fails alone', async () => {
   expect(rest).toEqual(results.slice(0, 4));
 });
 
-test.each([1, 31, 32, 33, 64, 200])(
+test.each([1, 63, 64, 65, 128, 200])(
   'a batch of %d comes back whole and in order over both transports',
   async (length) => {
     const requests = Array.from({ length }, (_, i) => ({

@@ -30,14 +30,13 @@ export function jsonWriterOf(message: DescMessage): JsonWriter {
 
 const COMMA = Buffer.from(',');
 
-/** Joins the JSON of messages that each hold only a list, `{"name":[…]}`, into that of one with all the items. */
-export function joinJsonParts(parts: readonly (string | Buffer)[]): Buffer {
-  const pieces = parts.flatMap((part, index) => {
+/** From the JSON of messages that each hold only a list, `{"name":[…]}`, the pieces of one with all the items. */
+export function joinJsonParts(parts: readonly (string | Buffer)[]): Buffer[] {
+  return parts.flatMap((part, index) => {
     const bytes = typeof part === 'string' ? Buffer.from(part) : part;
     const end = index < parts.length - 1 ? -']}'.length : undefined;
     return index === 0 ? [bytes.subarray(0, end)] : [COMMA, bytes.subarray(bytes.indexOf('[') + 1, end)];
   });
-  return Buffer.concat(pieces);
 }
 
 /** Every member is followed by a comma, and the closing bracket takes the place of the last. */
