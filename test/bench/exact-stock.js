@@ -31,7 +31,7 @@ const DAY_IN_SECONDS = {
   arrivalDecay: 55,
 };
 
-const ROUNDS = 7;
+const ROUNDS = 15;
 const QUOTES = 500_000;
 /** What "about" allows beyond a target. */
 const ABOUT = 1.2;
@@ -46,16 +46,20 @@ function plan(model, variance = model.longRunVariance, earliestTime = 0) {
   });
 }
 
-/** The median time of solves with no cache, on a thread that has compiled the solver. */
-function coldSolve(model) {
-  const { problem } = plan(model).solves[0];
-  const table = solveExactStock(problem);
-  const times = Array.from({ length: ROUNDS }, () => {
-    const start = performance.now();
-    solveExactStock(problem);
-    return performance.now() - start;
+/** The median time of each model's solves, with no cache, on a thread that has compiled the solver. They take turns. */
+function coldSolves(...models) {
+  const runs = models.map((model) => {
+    const { problem } = plan(model).solves[0];
+    return { problem, table: solveExactStock(problem), times: [] };
   });
-  return { table, milliseconds: times.sort((a, b) => a - b)[ROUNDS >> 1] };
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const { problem, times } of runs) {
+      const start = performance.now();
+      solveExactStock(problem);
+      times.push(performance.now() - start);
+    }
+  }
+  return runs.map(({ table, times }) => ({ table, milliseconds: times.sort((a, b) => a - b)[ROUNDS >> 1] }));
 }
 
 /** All that a cached quote asks of the solver, at a new state each time. */
@@ -82,9 +86,7 @@ export default async function run() {
   const start = performance.now();
   solveExactStock(plan(PAPER).solves[0].problem);
   const first = performance.now() - start;
-  const day = coldSolve(DAY_IN_SECONDS);
-  const paper = coldSolve(PAPER);
-  const wide = coldSolve({ ...PAPER, inventoryLimit: 200 });
+  const [paper, day, wide] = coldSolves(PAPER, DAY_IN_SECONDS, { ...PAPER, inventoryLimit: 200 });
   return [
     atMost('exact solve, limit 20', paper.milliseconds, 'ms', 50, ABOUT),
     { name: "the same as a thread's first solve, with compilation", value: first, unit: 'ms' },

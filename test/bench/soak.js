@@ -59,7 +59,7 @@ export default async function run() {
       (sum, line) => sum + Number(line.split(' ').at(-1)),
       0,
     );
-  const memory = [];
+  const scrapes = [];
   const loads = [
     () => httpRate(`${service.http}/v1/quotes`, mixedRequests(1000), 1, 8),
     () => httpRate(`${service.http}/v1/quotes:batch`, [{ requests: mixedRequests(1000) }], 1, 1),
@@ -75,9 +75,7 @@ export default async function run() {
         requestAt(turn, { method: 'exact', model: { riskAversion: 0.2 + turn / 1e4, inventoryLimit: 20 } }),
       ),
     ),
-    loop(SAMPLE_SECONDS * 1000, async () =>
-      memory.push(metric(await service.call('/metrics'), 'process_resident_memory_bytes') / 2 ** 20),
-    ),
+    loop(SAMPLE_SECONDS * 1000, async () => scrapes.push(await service.call('/metrics'))),
   ]);
   const metrics = await service.call('/metrics');
   client.close();
@@ -86,9 +84,14 @@ export default async function run() {
   for (const error of [...errors, ...service.errors].slice(0, 5)) console.error(error);
   const failed = metric(metrics, 'requests_total(?!.*"(OK|CANCELLED)")') + metric(metrics, 'item_errors_total');
   const unexpected = errors.length + service.errors.length + failed;
-  const minutes = [0, 1, 2, 3, 4].map((n) =>
-    median(memory.slice((n * memory.length) / 5, ((n + 1) * memory.length) / 5)),
-  );
+  const byMinute = (name, pick) =>
+    [0, 1, 2, 3, 4].map((n) => {
+      const minute = scrapes.slice((n * scrapes.length) / 5, ((n + 1) * scrapes.length) / 5);
+      return Math.round(pick(minute.map((text) => metric(text, name))) / 2 ** 20);
+    });
+  const minutes = byMinute('process_resident_memory_bytes', median);
+  // The least of a minute is taken just after a collection, so it is near what is live.
+  const heap = byMinute('nodejs_heap_size_used_bytes', (values) => Math.min(...values));
   const growth = minutes[4] / minutes[1];
   return [
     { name: 'quotes', value: metric(metrics, 'quotes_total'), unit: '' },
@@ -96,11 +99,8 @@ export default async function run() {
     { name: 'jobs', value: metric(metrics, 'jobs_finished_total'), unit: '' },
     { name: 'solves', value: metric(metrics, 'solves_total'), unit: '' },
     { name: 'unexpected errors', value: unexpected, unit: '', target: '0', met: unexpected === 0 },
-    ...minutes.map((value, n) => ({
-      name: `median resident memory, minute ${n + 1}`,
-      value: Math.round(value),
-      unit: 'MiB',
-    })),
+    { name: "least of the event loop's heap, by minute", value: heap.join(', '), unit: 'MiB' },
+    { name: 'median resident memory, by minute', value: minutes.join(', '), unit: 'MiB' },
     { name: 'minute 5 / minute 2', value: growth, unit: '×', target: '<= 1.1', met: growth <= 1.1 },
   ];
 }
