@@ -41,7 +41,8 @@ export async function quoteBatch(
     if (done < items.length && performance.now() > sliceEnd) {
       await yieldToEventLoop();
       context.signal().throwIfAborted();
-      if (Date.now() >= context.deadline())
+      // A wait's timer can fire just before the clock reaches the deadline.
+      if (Date.now() >= context.deadline() || results.at(-1)?.error?.status === 'DEADLINE_EXCEEDED')
         throw deadlineExceeded(`the deadline passed after ${done} of ${items.length} items`);
       sliceEnd = performance.now() + SLICE_MS;
     }
