@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, describe, expect, it } from 'vitest';
+import { JOB_OF_EACH_KIND } from '../jobs/backend-contract.js';
 import { LONG_JOB, QUOTE, simulationJob, until } from '../support/api.js';
 import { grpcClient } from '../support/grpc-client.js';
 import { REDIS_PASSWORD, redisServer, startRedis, startReplica, startWorker, stopCluster } from '../support/redis.js';
@@ -137,6 +138,20 @@ describe('faults of Redis', () => {
     await startWorker(redis);
     for (const { body } of responses.filter(({ status }) => status === 202)) await http.endedJob(body.id);
     await create().expect(202);
+  });
+
+  it.each(['calibration', 'backtest'])('with less room left than an upload takes: its %s runs', async (kind) => {
+    const redis = await startRedis();
+    const { http } = await startReplica(redis);
+    const request = JOB_OF_EACH_KIND[kind][kind];
+    const blankRows = Buffer.alloc(12 * 2 ** 20, `${' '.repeat(1023)}\n`);
+    const content = Buffer.concat([Buffer.from(request.data.quotes.content, 'base64'), blankRows]).toString('base64');
+    const { id } = await http.createJob({ [kind]: { ...request, data: { ...request.data, quotes: { content } } } });
+    const room = 4 * 2 ** 20;
+    const stored = await redis.command('MEMORY', 'USAGE', (await redis.workKeys())[0]);
+    await redis.command('CONFIG', 'SET', 'maxmemory', stored + room);
+    await startWorker(redis);
+    expect((await http.endedJob(id)).state).toBe('JOB_STATE_SUCCEEDED');
   });
 
   it.each([

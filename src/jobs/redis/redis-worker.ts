@@ -94,8 +94,9 @@ export class RedisWorker {
     try {
       checkSurvivable();
       if (input === null) throw new Error('the input of the job is not in Redis');
-      const sharded = new ShardedRun(this.exchange, run, kind, signal);
-      result = await runJob(kind, decodeInput(input), (tasks, share) => sharded.execute(tasks, share));
+      const spec = decodeInput(input);
+      const sharded = new ShardedRun(this.exchange, run, kind, spec[kind], signal);
+      result = await runJob(kind, spec, (tasks, share) => sharded.execute(tasks, share));
     } catch (error) {
       signal.throwIfAborted();
       return this.end(run, { state: 'JOB_STATE_FAILED', error: errorDetailOf(error) }, undefined, error);

@@ -30,6 +30,7 @@ export class ShardedRun {
     private readonly exchange: ShardExchange,
     private readonly run: string,
     private readonly kind: KindName,
+    private readonly request: unknown,
     private readonly signal: AbortSignal,
   ) {}
 
@@ -70,8 +71,8 @@ export class ShardedRun {
 
   /** Every job's first shard goes before any job's second, so a short job does not wait for a long one to end. */
   private async enqueue(unstored: readonly Pending[], pending: readonly Pending[]): Promise<void> {
-    const { run, kind, exchange } = this;
-    await exchange.work.addTasks(run, unstored);
+    const { run, kind, request, exchange } = this;
+    await exchange.work.addTasks(run, request, unstored);
     await exchange.shards.add(
       pending.map(({ index, name }) => ({ id: `${run}-${name}`, data: { run, kind, name }, priority: index + 1 })),
     );

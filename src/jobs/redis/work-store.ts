@@ -1,6 +1,7 @@
 import { deserialize, serialize } from 'node:v8';
 import type { ThreadOutcome } from '../../service/thread-outcome.js';
 import type { KindName } from '../kinds/index.js';
+import { decodeInput } from '../stored-job.js';
 import type { RedisConnection } from './connection.js';
 import { ADD_TASKS, POLL, REPORT } from './scripts.js';
 
@@ -15,6 +16,9 @@ export interface Shard {
 /** From 0 to 1 while a shard waits or runs, and undefined if its task is not stored. */
 export type ShardProgress = number | 'done' | undefined;
 
+/** Stands for a task that is the job's own request. A second copy of an upload might never find room in Redis. */
+const THE_REQUEST = '';
+
 /** What a job needs in Redis until it ends. Tasks and outcomes are in V8's format, which keeps every bit. */
 export class WorkStore {
   constructor(private readonly redis: RedisConnection) {}
@@ -23,14 +27,19 @@ export class WorkStore {
     return this.field(run, 'input');
   }
 
-  async addTasks(run: string, tasks: readonly { name: string; task: unknown }[]): Promise<void> {
-    await this.redis.script(ADD_TASKS, run, ...tasks.flatMap(({ name, task }) => [name, serialize(task)]));
+  /** `request` is the job's resolved request, as its program was given it. */
+  async addTasks(run: string, request: unknown, tasks: readonly { name: string; task: unknown }[]): Promise<void> {
+    const pairs = tasks.flatMap(({ name, task }) => [name, task === request ? THE_REQUEST : serialize(task)]);
+    await this.redis.script(ADD_TASKS, run, ...pairs);
   }
 
   /** Undefined once the shard has an outcome or its job has ended. */
-  async task({ run, name }: Shard): Promise<unknown> {
+  async task({ run, kind, name }: Shard): Promise<unknown> {
     const bytes = await this.field(run, `task:${name}`);
-    return bytes === null ? undefined : deserialize(bytes);
+    if (bytes === null) return undefined;
+    if (bytes.length > THE_REQUEST.length) return deserialize(bytes);
+    const input = await this.input(run);
+    return input === null ? undefined : decodeInput(input)[kind];
   }
 
   async outcome(run: string, name: string): Promise<ThreadOutcome<unknown> | undefined> {
