@@ -27,6 +27,7 @@ export class RedisConnection {
   private pendingBytes = 0;
   private bytesRead = 0;
   private silentMs = 0;
+  private readyAt = 0;
   private closed = false;
 
   private constructor(
@@ -73,6 +74,12 @@ export class RedisConnection {
     return this.call((client) => client.eval(lua, 0, this.prefix, ...args) as Promise<T>, bytes);
   }
 
+  /** For how long the connection has been up without a break. It asks Redis, which may have hung unnoticed. */
+  async steadyMs(): Promise<number> {
+    await this.call((client) => client.ping());
+    return performance.now() - this.readyAt;
+  }
+
   close(): void {
     this.closed = true;
     clearInterval(this.watchdog);
@@ -99,6 +106,7 @@ export class RedisConnection {
   }
 
   private onReady(): void {
+    this.readyAt = performance.now();
     this.loggedAt.clear();
     this.logger.info('connected to Redis');
     this.call((client) => client.info())

@@ -59,7 +59,13 @@ export class RedisWorker {
   async run(): Promise<void> {
     const { signal } = this.stopping;
     const concurrency = this.host.settings.threads;
-    const jobs = { concurrency, handle: this.coordinate.bind(this), refill: this.unqueuedJobs.bind(this) };
+    // A second leader adds nothing and keeps another job waiting, but a shard that is under way may still end first.
+    const jobs = {
+      concurrency,
+      givesWay: true,
+      handle: this.coordinate.bind(this),
+      refill: this.unqueuedJobs.bind(this),
+    };
     try {
       await Promise.all([
         this.jobs.consume(jobs, signal),

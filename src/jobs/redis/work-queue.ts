@@ -3,12 +3,15 @@ import { createRedisBackend, type Job, Queue, Worker } from 'bullmq';
 import { messageOf } from '../../errors.js';
 import type { Logger } from '../../telemetry/logger.js';
 import type { RedisConnection } from './connection.js';
+import { KEEP_LOCK } from './queue-scripts.js';
 import { outlast, pauseToPoll } from './waiting.js';
 
 /** Work whose worker has been silent for this long goes to another, at one of the next two checks. */
 const LOCK_MS = 15_000;
 const RENEW_MS = 3000;
 const STALL_CHECK_MS = 3000;
+/** Locks lapse while Redis is down. Live workers get this long after an outage to take theirs again. */
+const GRACE_MS = 2 * RENEW_MS;
 /** Work that this many workers died with is taken to be the cause. */
 const MAX_LOST_WORKERS = 10;
 /** How long work that this worker cannot do, such as a job of a later release, is left for others. */
@@ -23,7 +26,7 @@ export interface WorkItem<Data> {
 }
 
 export interface Attempt {
-  /** Aborts when the worker shuts down. */
+  /** Aborts when the worker shuts down, or gives way. */
   readonly signal: AbortSignal;
   /** Throws if the work keeps killing its workers. */
   checkSurvivable(): void;
@@ -31,6 +34,8 @@ export interface Attempt {
 
 export interface Consumer<Data> {
   readonly concurrency: number;
+  /** Whether to stop handling an item that was requeued because this worker had gone silent. */
+  readonly givesWay?: boolean;
   /** It may be called more than once for one item, even at the same time. */
   handle(data: Data, attempt: Attempt): Promise<void>;
   /** Asked for more items whenever the queue is empty and there is room. */
@@ -79,6 +84,7 @@ export class WorkQueue<Data> {
 
   /** Puts the items of dead workers back at the front. */
   async requeueStalled(): Promise<void> {
+    if ((await this.redis.steadyMs()) < GRACE_MS) return;
     const items = await this.redis.call(() => this.worker.getBackend().moveStalledJobsToWait());
     if (items.length > 0) this.logger.warn({ items }, 'requeued the work of a silent worker');
   }
@@ -117,12 +123,20 @@ export class WorkQueue<Data> {
     return fetch();
   }
 
-  /** A lock that lapses in an outage stops nothing: the item is handled again, and the first outcome stands. */
-  private async process(job: Job, token: string, consumer: Consumer<Data>, signal: AbortSignal): Promise<void> {
-    const tell = (command: () => Promise<unknown>): Promise<unknown> => this.redis.call(command).catch(() => undefined);
+  /** An item that is requeued while it runs is handled again, and the first outcome stands. */
+  private async process(job: Job, token: string, consumer: Consumer<Data>, stopping: AbortSignal): Promise<void> {
+    const attempt = new AbortController();
+    const { signal } = attempt;
+    const abort = (): void => attempt.abort();
+    stopping.addEventListener('abort', abort);
+    if (stopping.aborted) abort();
     let isLocked = true;
     const renew = async (): Promise<void> => {
-      if ((await tell(() => job.extendLock(token, LOCK_MS))) === 0) isLocked = false;
+      const reply = await this.redis
+        .script(KEEP_LOCK, this.keyPrefix, String(job.id), token, LOCK_MS)
+        .catch(() => null);
+      if (reply !== null) isLocked = reply === 1;
+      if (!isLocked && consumer.givesWay) abort();
     };
     const renewal = setInterval(renew, RENEW_MS);
     const checkSurvivable = (): void => {
@@ -136,7 +150,8 @@ export class WorkQueue<Data> {
       release = () => (signal.aborted ? job.moveToWait(token) : job.moveToDelayed(Date.now() + DEFER_MS, token));
     }
     clearInterval(renewal);
+    stopping.removeEventListener('abort', abort);
     await renew();
-    if (isLocked) await tell(release);
+    if (isLocked) await this.redis.call(release).catch(() => undefined);
   }
 }
