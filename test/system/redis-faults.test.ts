@@ -177,6 +177,16 @@ describe('faults of Redis', () => {
     expectSoberLogs([api, worker], 'Redis cannot be reached');
   });
 
+  it('evicting jobs: they leave no work behind, and free their places', async () => {
+    const redis = await startRedis();
+    const [api] = await Promise.all([startReplica(redis, { VOLQUOTE_MAX_QUEUED_JOBS: '2' }), startWorker(redis)]);
+    const jobs = [await startJob(api, LONG_JOB), await api.http.createJob(LONG_JOB)];
+    await redis.command('DEL', ...jobs.map(({ id }) => `volquote:job:${id}`));
+    await until(async () => (await redis.workKeys()).length === 0);
+    expect(await api.http.metric('volquote_jobs')).toBe(0);
+    expect((await api.http.runJob(simulationJob())).state).toBe('JOB_STATE_SUCCEEDED');
+  });
+
   it('settings that can lose jobs are warned of', async () => {
     const redis = await startRedis();
     await redis.command('CONFIG', 'SET', 'appendonly', 'no', 'maxmemory-policy', 'allkeys-lru');

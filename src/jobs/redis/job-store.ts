@@ -3,7 +3,7 @@ import type { JobResult } from '../../contract/generated/volquote/v1/job.js';
 import { type JobPage, type JobQuery, queueFull } from '../job-backend.js';
 import { changed, parseStoredJob, type StoredJob, started } from '../stored-job.js';
 import type { RedisConnection } from './connection.js';
-import { COUNT, CREATE, END, LIST, REMOVE, START, SWEEP, UNQUEUED } from './scripts.js';
+import { COUNT, CREATE, END, FORGET, LIST, REMOVE, START, SWEEP, UNQUEUED } from './scripts.js';
 
 const NONCE_BYTES = 6;
 
@@ -74,6 +74,11 @@ export class JobStore {
 
   async removeEnded(run: string): Promise<void> {
     await this.redis.script(REMOVE, run);
+  }
+
+  /** Does nothing to a run whose job is still stored. */
+  async forget(run: string): Promise<void> {
+    await this.redis.script(FORGET, run);
   }
 
   /** Redis drops an expired job by itself. This drops what points to it. */

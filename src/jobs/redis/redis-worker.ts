@@ -91,7 +91,8 @@ export class RedisWorker {
 
   private async coordinate(run: string, { signal, checkSurvivable }: Attempt): Promise<void> {
     const job = await outlast(() => this.store.findRun(run), signal);
-    if (job === undefined || hasEnded(job.stored.job.state)) return;
+    if (job === undefined) return outlast(() => this.store.forget(run), signal);
+    if (hasEnded(job.stored.job.state)) return;
     const kind = job.stored.job.kind as KindName;
     if (!Object.hasOwn(JOB_KINDS, kind)) throw new Error(`this release runs no job of the kind ${kind}`);
     await outlast(() => this.store.start(job), signal);

@@ -101,6 +101,14 @@ if not stateOf(run) then return end
 unlist(entryOf(run))
 call('UNLINK', jobKey(run))`;
 
+/** Drops the work of a run whose job has gone, as when Redis evicts it, and frees its place in the queue. */
+export const FORGET = `${KEYS}
+local run = ARGV[2]
+if stateOf(run) then return end
+call('UNLINK', key('work', run))
+call('ZREM', key('open'), run)
+call('SREM', key('running'), run)`;
+
 /** Takes some expired jobs off the lists. */
 export const SWEEP = `${KEYS}${INDEXES}
 for _, entry in ipairs(call('ZRANGEBYSCORE', key('expiry'), 0, '(' .. now(), 'LIMIT', 0, 1000)) do unlist(entry) end`;
