@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { pipeline } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterEach, describe, expect, it } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished } from 'vitest';
 import { JOB_OF_EACH_KIND } from '../jobs/backend-contract.js';
 import { LONG_JOB, QUOTE, simulationJob, until } from '../support/api.js';
 import { grpcClient } from '../support/grpc-client.js';
@@ -175,6 +178,24 @@ describe('faults of Redis', () => {
     await expectOutage(api, worker);
     expect((await api.logged('Redis cannot be reached')).cause).toContain(cause);
     expectSoberLogs([api, worker], 'Redis cannot be reached');
+  });
+
+  it('made a replica: every process follows the address to the new primary', async () => {
+    const [old, primary] = [await startRedis(), await startRedis()];
+    const portOf = ({ url }) => new URL(url).port;
+    let target = old;
+    const address = createServer((socket) => {
+      pipeline(socket, connect(portOf(target), '127.0.0.1'), socket, () => undefined);
+    }).listen(0, '127.0.0.1');
+    onTestFinished(() => address.close());
+    await once(address, 'listening');
+    const { api, worker } = await startCluster({ url: old.url.replace(portOf(old), address.address().port) });
+    await recovered(api, worker);
+    target = primary;
+    await old.command('REPLICAOF', '127.0.0.1', portOf(primary));
+    await recovered(api, worker);
+    const job = await api.http.runJob(simulationJob());
+    expect(await primary.command('HGET', `volquote:job:${job.id}`, 'state')).toBe('JOB_STATE_SUCCEEDED');
   });
 
   it('evicting jobs: they leave no work behind, and free their places', async () => {

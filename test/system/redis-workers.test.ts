@@ -164,6 +164,7 @@ describe('replicas and workers', () => {
   it.each([
     [[], 'is required'],
     [['--redis-url', 'redis://:100%secret@127.0.0.1:1'], '%XX'],
+    ...[...'/?#'].map((mark) => [['--redis-url', `redis://:x@127.0.0.1:1${mark}secret@127.0.0.1:1`], '%XX']),
     [['--redis-url', 'redis://:secret@127.0.0.1:1/jobs'], 'database'],
   ])('refuse to start a worker with %j', (args, words) => {
     const { status, stdout, stderr } = runCli(['worker', '--http-port', '0', ...args]);

@@ -13,8 +13,11 @@ const WATCHDOG_MS = 250;
 /** Ends a handshake that hangs, which the watchdog does not see. */
 const HANDSHAKE_MS = 30_000;
 const RECONNECT_MS = 500;
+/** A connection to a Redis that has become a replica is made again this often, to follow its address to the primary. */
+const FAILOVER_MS = 3000;
 const DISCONNECT_MS = 100;
 const LOG_INTERVAL_MS = 60_000;
+const UNREACHABLE = 'Redis cannot be reached';
 
 export type ScriptArgument = string | number | Buffer;
 
@@ -38,7 +41,7 @@ export class RedisConnection {
     this.client = createClient(url);
     this.client.on('ready', () => this.onReady());
     this.client.on('error', (error: Error & { command?: { name: string } }) => {
-      this.logFault('Redis cannot be reached', error);
+      this.logFault(UNREACHABLE, error);
       // The client would carry on in database 0, among another deployment's jobs.
       if (error.command?.name === 'select') this.client.stream.destroy();
     });
@@ -48,7 +51,7 @@ export class RedisConnection {
   static async open(url: string, prefix: string, logger: Logger): Promise<RedisConnection> {
     const connection = new RedisConnection(url, prefix, logger);
     await once(connection.client, 'ready', { signal: AbortSignal.timeout(SILENCE_MS) }).catch(() => {
-      if (connection.loggedAt.size === 0) connection.logFault('Redis cannot be reached', silence());
+      if (connection.loggedAt.size === 0) connection.logFault(UNREACHABLE, silence());
     });
     return connection;
   }
@@ -98,6 +101,8 @@ export class RedisConnection {
     if (this.client.status !== 'ready' || !this.client.stream.writable) return unreachable();
     const isFull = /\bOOM\b/.test(messageOf(error));
     this.logFault(isFull ? 'Redis is out of memory' : 'Redis refused a command', error);
+    const isReplica = /\bREADONLY\b/.test(messageOf(error));
+    if (isReplica && performance.now() - this.readyAt > FAILOVER_MS) this.client.stream.destroy();
     return storeUnavailable(
       isFull
         ? 'the job store, Redis, is out of memory; delete jobs or raise its maxmemory'
@@ -107,7 +112,7 @@ export class RedisConnection {
 
   private onReady(): void {
     this.readyAt = performance.now();
-    this.loggedAt.clear();
+    this.loggedAt.delete(UNREACHABLE);
     this.logger.info('connected to Redis');
     this.call((client) => client.info())
       .then((info) => {
@@ -130,7 +135,10 @@ export class RedisConnection {
 }
 
 function createClient(url: string): Redis {
-  if (!/^\/?\d*$/.test(new URL(url).pathname)) {
+  const { pathname, search, hash } = new URL(url);
+  // A password's own /, ? or # cuts it short, and a part of it would be taken for the host, looked up and logged.
+  if (`${pathname}${search}${hash}`.includes('@')) throw malformedUrl();
+  if (!/^\/?\d*$/.test(pathname)) {
     throw settingError('redisUrl', 'must have a database number as its path, or no path');
   }
   try {
@@ -145,8 +153,12 @@ function createClient(url: string): Redis {
       disconnectTimeout: DISCONNECT_MS,
     });
   } catch {
-    throw settingError('redisUrl', 'is not a Redis URL; write special characters of a password as %XX');
+    throw malformedUrl();
   }
+}
+
+function malformedUrl(): Error {
+  return settingError('redisUrl', 'is not a Redis URL; write special characters of a password as %XX');
 }
 
 function silence(): Error {
