@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { Piscina } from 'piscina';
 import { VolquoteError } from '../errors.js';
 import type { Plan, Solve, SolvedTable } from '../model/plan.js';
@@ -16,6 +17,7 @@ const SOLVER_THREADS = 3;
 const IDLE_THREAD_MS = 300_000;
 /** Solves yield the processor to quotes, and jobs yield it to solves. */
 const SOLVER_NICENESS = 5;
+const REMEMBERED_REFUSALS = 1000;
 const NO_TABLES: readonly SolvedTable[] = [];
 
 /** Builds plans from cached tables, and solves what is missing on worker threads, once however many calls wait. */
@@ -23,6 +25,8 @@ export class SolveService {
   private readonly cache: TableCache;
   private readonly queue: FairQueue;
   private readonly solving = new Map<string, Promise<SolvedTable>>();
+  /** A solver may work for a long time before it refuses a problem, and would refuse it again. */
+  private readonly refusals = new LRUCache<string, VolquoteError>({ max: REMEMBERED_REFUSALS });
   /** How many calls wait for each key. */
   private readonly waiters = new Map<string, number>();
   private readonly hits: Tally;
@@ -137,6 +141,8 @@ export class SolveService {
     const { key } = solve;
     const known = this.cache.get(key) ?? this.solving.get(key);
     if (known !== undefined) return known;
+    const refusal = this.refusals.get(key);
+    if (refusal !== undefined) throw refusal;
     const isAbandoned = (): boolean => !this.waiters.has(key);
     const table = this.queue
       .run(client, () => this.run(solve), { connection, isAbandoned })
@@ -162,7 +168,9 @@ export class SolveService {
       return table;
     } catch (error) {
       this.metrics.solves.inc({ solver, outcome: 'failed' });
-      throw this.closed ? shuttingDown() : error;
+      if (this.closed) throw shuttingDown();
+      if (error instanceof VolquoteError) this.refusals.set(solve.key, error);
+      throw error;
     }
   }
 }

@@ -1,8 +1,14 @@
 import { status } from '@grpc/grpc-js';
 import { expect, onTestFinished, test } from 'vitest';
+import { exactOptionProblem } from '../../src/options/exact/problem.js';
 import { FairQueue } from '../../src/service/fair-queue.js';
+import { createHost } from '../../src/service/host.js';
+import { readSettings } from '../../src/service/settings.js';
+import { SolveService } from '../../src/service/solve-service.js';
 import { TableCache } from '../../src/service/table-cache.js';
+import { createLogger } from '../../src/telemetry/logger.js';
 import { Metrics } from '../../src/telemetry/metrics.js';
+import { optionModel } from '../options/pricing-models.js';
 import { httpClient, LONG_JOB, QUOTE, STATE, until } from '../support/api.js';
 import { testServer } from '../support/server.js';
 
@@ -68,6 +74,19 @@ test('an oversized problem is refused without a solve', async () => {
     'PROBLEM_TOO_LARGE',
   );
   expect(await http.metric('volquote_solves_total')).toBe(0);
+});
+
+test('a problem that its solver refuses is refused again without another solve', async () => {
+  const { settings, gate, metrics, logger } = createHost(readSettings({}, {}), createLogger('silent'));
+  const solves = new SolveService(settings, gate, metrics, logger);
+  onTestFinished(() => solves.close());
+  const problem = exactOptionProblem(optionModel({ inventoryLimit: 1e5 }), 12, 1);
+  for (const _attempt of [1, 2, 3]) {
+    await expect(solves.prepareToPin([{ solver: 'exact_option', key: 'large', problem }])).rejects.toMatchObject({
+      reason: 'PROBLEM_TOO_LARGE',
+    });
+  }
+  expect((await metrics.solves.get()).values).toMatchObject([{ labels: { outcome: 'failed' }, value: 1 }]);
 });
 
 test('a deadline ends the wait with an error, not with another method, and the solve goes on', async () => {
