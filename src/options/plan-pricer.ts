@@ -1,7 +1,8 @@
 import type { PricingModel } from '../model/model.js';
-import { type Plan, readyPlan } from '../model/plan.js';
+import { type Plan, readyPlan, type SolvedTable } from '../model/plan.js';
 import type { StateRange } from '../model/state.js';
 import { affineTimeValue } from './fourier/affine-time-value.js';
+import { NO_SHORTFALLS, type Shortfall, shortfallsOf } from './pde/grid-errors.js';
 import { riskPriceDrift } from './pde/grid-shape.js';
 import { PriceCorrection } from './pde/price-correction.js';
 import { optionSolves } from './pde/problem.js';
@@ -10,8 +11,15 @@ import { readerCache } from './pde/table-reader.js';
 import { type Greeks, type OptionPricer, zeroGreeks } from './pricer.js';
 import { addIntrinsic } from './time-value.js';
 
+export interface CheckedPricer extends OptionPricer {
+  /** What the solved table gives too roughly at this variance and life. */
+  shortfalls(variance: number, life: number): readonly Shortfall[];
+}
+
+const correctionOf = readerCache((table: PriceTable) => new PriceCorrection(table));
+
 /** The Fourier price, plus the solved effect of the price of volatility risk when there is one. */
-class Pricer implements OptionPricer {
+class Pricer implements CheckedPricer {
   // The last evaluation, which a fill asks for again.
   private moneyness = Number.NaN;
   private variance = Number.NaN;
@@ -20,35 +28,37 @@ class Pricer implements OptionPricer {
 
   constructor(
     private readonly model: PricingModel,
-    private readonly correction?: PriceCorrection,
+    private readonly table?: SolvedTable,
   ) {}
 
   greeks(moneyness: number, variance: number, life: number, out: Greeks): void {
     const { model, timeValue } = this;
     if (moneyness !== this.moneyness || variance !== this.variance || life !== this.life) {
       affineTimeValue(model, model.option.variancePremium, moneyness, variance, life, timeValue);
-      this.correction?.addTo(moneyness, variance, life, timeValue);
+      if (this.table !== undefined) correctionOf(this.table).addTo(moneyness, variance, life, timeValue);
       this.moneyness = moneyness;
       this.variance = variance;
       this.life = life;
     }
     addIntrinsic(model.option.type === 'call', moneyness, timeValue, out);
   }
-}
 
-const correctionOf = readerCache((table: PriceTable) => new PriceCorrection(table));
+  shortfalls(variance: number, life: number): readonly Shortfall[] {
+    return this.table === undefined ? NO_SHORTFALLS : shortfallsOf(this.table, variance, life);
+  }
+}
 
 /**
  * The pricer of a model's option. An affine model needs no solve, and its pricer serves every state. With a price of
  * volatility risk the pricer serves `range`; beyond it, the premium keeps the relative effect that it has at the edge.
  */
-export function planPricer(model: PricingModel, range: StateRange): Plan<OptionPricer> {
+export function planPricer(model: PricingModel, range: StateRange): Plan<CheckedPricer> {
   const { maturity, volatilityRiskPrice } = model.option;
   if (riskPriceDrift(model, volatilityRiskPrice) === 0 || range.earliestTime >= maturity) {
     return readyPlan(new Pricer(model));
   }
   return {
     solves: optionSolves('option_price', model, maturity, range),
-    build: ([table]) => new Pricer(model, correctionOf(table)),
+    build: ([table]) => new Pricer(model, table),
   };
 }

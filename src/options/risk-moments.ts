@@ -1,6 +1,7 @@
 import type { OptionModel } from '../model/model.js';
-import { mapPlan, type Plan } from '../model/plan.js';
+import type { Plan } from '../model/plan.js';
 import type { MarketState, StateRange } from '../model/state.js';
+import { type Shortfall, shortfallsOf } from './pde/grid-errors.js';
 import { type Exposure, planExposure } from './risk/option-exposure.js';
 
 /** The expected risk of a position that is held to the horizon, as in Theorems 3 and 4. */
@@ -15,6 +16,8 @@ export interface Moments {
 
 export interface RiskMoments {
   at(state: MarketState, out: Moments): void;
+  /** The moments that the solved table gives too roughly in this state. */
+  shortfalls(state: MarketState): readonly Shortfall[];
 }
 
 export function zeroMoments(): Moments {
@@ -22,7 +25,11 @@ export function zeroMoments(): Moments {
 }
 
 /** H1, H2 and M at the model's risk aversion. */
-export function writeMoments(model: OptionModel, exposure: Readonly<Exposure>, out: Moments): void {
+export function writeMoments(
+  model: Pick<OptionModel, 'riskAversion' | 'correlation'>,
+  exposure: Readonly<Exposure>,
+  out: Moments,
+): void {
   const { meanHedge, hedgeVariance, meanVegaRisk } = exposure;
   const risk = 0.5 * model.riskAversion * exposure.integratedVariance;
   const unhedgeable = (1 - model.correlation * model.correlation) * meanVegaRisk;
@@ -33,7 +40,15 @@ export function writeMoments(model: OptionModel, exposure: Readonly<Exposure>, o
 }
 
 export function planRiskMoments(model: OptionModel, range: StateRange): Plan<RiskMoments> {
-  return mapPlan(planExposure(model, range), (exposureAt) => ({
-    at: (state, out) => writeMoments(model, exposureAt(state), out),
-  }));
+  const { solves, build } = planExposure(model, range);
+  return {
+    solves,
+    build: (tables) => {
+      const exposureAt = build(tables);
+      return {
+        at: (state, out) => writeMoments(model, exposureAt(state), out),
+        shortfalls: ({ variance, time }) => shortfallsOf(tables[0], variance, model.horizon - time),
+      };
+    },
+  };
 }

@@ -1,5 +1,11 @@
 import { VolquoteError } from '../errors.js';
 import type { Model } from '../model/model.js';
+import type { Shortfall } from '../options/pde/grid-errors.js';
+
+export interface QuoteWarning {
+  reason: string;
+  message: string;
+}
 
 /** A quote whose estimated error is this many times the tolerance is refused. */
 const REFUSAL_MULTIPLE = 10;
@@ -28,4 +34,18 @@ export function checkAccuracy(model: Model, errorEstimate: number): string | und
     reason: 'ACCURACY_NOT_REACHED',
     message: `${message}; lower model.inventoryLimit or model.riskAversion, or use the asymptotic method`,
   });
+}
+
+function percent(share: number): string {
+  return `${Number((100 * share).toPrecision(2))}%`;
+}
+
+/** One warning that names each of an option's figures that its grid does not resolve, or none. */
+export function optionWarnings(shortfalls: readonly Shortfall[]): QuoteWarning[] {
+  if (shortfalls.length === 0) return [];
+  const errors = shortfalls.map(
+    ({ name, error, tolerance }) => `${name} ${percent(error)} (tolerance ${percent(tolerance)})`,
+  );
+  const message = `at this variance and time, the option's figures may be off by these shares of their largest values over strikes: ${errors.join(', ')}`;
+  return [{ reason: 'option_error_above_tolerance', message }];
 }

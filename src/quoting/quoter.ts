@@ -4,7 +4,7 @@ import { type MarketState, rangeOf } from '../model/state.js';
 import { planPolicy } from '../policies/plan-policy.js';
 import { closedDistances, type Distances, type Policy } from '../policies/policy.js';
 import type { VenueRules } from '../venue/venue-rules.js';
-import { checkAccuracy } from './accuracy.js';
+import { checkAccuracy, optionWarnings, type QuoteWarning } from './accuracy.js';
 import { finite } from './finite.js';
 import { type LegQuote, LegQuoter } from './leg-quote.js';
 import { type OptionRisk, type OptionValuation, planOptionValuation } from './option-valuation.js';
@@ -23,11 +23,6 @@ export interface BookState extends MarketState {
   bestAsk: number;
   optionBestBid: number;
   optionBestAsk: number;
-}
-
-export interface QuoteWarning {
-  reason: string;
-  message: string;
 }
 
 /** A quote in which every number is finite. */
@@ -60,7 +55,7 @@ function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: Opti
     option: undefined,
     optionRisk: option?.risk,
     errorEstimate: policy.errorEstimate?.(state),
-    warnings: [],
+    warnings: option === undefined ? [] : optionWarnings(option.shortfalls),
   };
   if (model.variant !== 'option_hedged') {
     const quoter = stockQuoter(setup, state);

@@ -26,5 +26,5 @@ export function planQuoteMessage(request: QuoteRequest, presets: Presets): Plan<
 /** The answer to a valid PriceOption request. */
 export function planPriceMessage(request: PriceOptionRequest, presets: Presets): Plan<OptionPrice> {
   const { model, state } = resolvePricing(request, presets);
-  return planGreeks(model, state, rangeOf(state));
+  return mapPlan(planGreeks(model, state, rangeOf(state)), ({ greeks }) => greeks);
 }

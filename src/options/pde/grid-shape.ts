@@ -54,7 +54,7 @@ export class GridShape {
     this.core = (Math.min(Math.max(peak / 4, 0.05), 0.7) * Math.min(widening, 1)) / (push > 0 ? 1 + pushed : 1);
     const reach = MONEYNESS_REACH * Math.max(widening, 1) * (push < 0 ? 1 + pushed : 1);
     this.columnStep = MONEYNESS_STEP / refinement;
-    this.columns = 2 * refinement * Math.ceil(Math.asinh(reach / this.core) / MONEYNESS_STEP) + 1;
+    this.columns = 2 * Math.ceil(Math.asinh(reach / this.core) / this.columnStep) + 1;
 
     // √ν diffuses at ξ/2.
     const reverted = -problem.longRunVariance * Math.expm1(-theta * life);
@@ -65,7 +65,7 @@ export class GridShape {
     this.knee = VARIANCE_KNEE * typical;
     this.leastVariance = FIRST_ROW * this.knee;
     this.rowStep = VARIANCE_STEP / refinement;
-    this.rows = refinement * Math.ceil(Math.log1p(top / this.knee) / VARIANCE_STEP) + 1;
+    this.rows = Math.ceil(Math.log1p(top / this.knee) / this.rowStep) + 1;
 
     const pace = BASE_PACE * (1 + growth / 4 + Math.min(pushed, 4) / 2);
     // A strong cross term is explicit in the scheme, and so asks for shorter steps.
@@ -76,6 +76,15 @@ export class GridShape {
 
   columnOf(y: number): number {
     return Math.asinh(y / this.core) / this.columnStep + (this.columns - 1) / 2;
+  }
+
+  /** y at a column. */
+  moneynessAt(column: number): number {
+    return this.core * Math.sinh(this.columnStep * (column - (this.columns - 1) / 2));
+  }
+
+  varianceAt(row: number): number {
+    return this.knee * Math.expm1(this.rowStep * row);
   }
 
   rowOf(variance: number): number {

@@ -2,9 +2,15 @@ import { LagrangeStencil } from '../../numerics/lagrange-stencil.js';
 import type { Greeks } from '../pricer.js';
 import { GridShape } from './grid-shape.js';
 import { MoveScale, TAIL_SHARE } from './move-scale.js';
-import type { PriceTable } from './solve-option-price.js';
+import type { OptionProblem } from './problem.js';
 
-/** Reads a `PriceTable`. The Greeks are the derivatives of the same polynomial that gives the price. */
+/** What the price of volatility risk adds to an option's price, over √W, by life, row and column. */
+export interface CorrectionSurface {
+  readonly problem: OptionProblem;
+  readonly correction: Float64Array;
+}
+
+/** Reads a `CorrectionSurface`. The Greeks are the derivatives of the same polynomial that gives the price. */
 export class PriceCorrection {
   private readonly shape: GridShape;
   private readonly scale: MoveScale;
@@ -12,7 +18,7 @@ export class PriceCorrection {
   private readonly row: LagrangeStencil;
   private readonly slice: LagrangeStencil;
 
-  constructor(private readonly table: PriceTable) {
+  constructor(private readonly table: CorrectionSurface) {
     this.shape = new GridShape(table.problem);
     this.scale = new MoveScale(table.problem, table.problem.variancePremium, TAIL_SHARE);
     this.column = new LagrangeStencil(6, this.shape.columns);

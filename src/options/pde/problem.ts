@@ -16,7 +16,7 @@ export interface OptionProblem extends VarianceProcess {
   readonly gap: number;
   /** The table starts this near to its end. Nearer still, the solution only shrinks in scale. */
   readonly shortest: number;
-  /** Multiplies the number of nodes on each axis. Plans use 1; more is for measuring convergence. */
+  /** Multiplies the number of nodes on each axis. Plans use 1; other values are for measuring the error. */
   readonly refinement: number;
 }
 

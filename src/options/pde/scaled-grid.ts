@@ -26,12 +26,12 @@ export class ScaledGrid {
     this.size = columns * rows;
     this.scale = new MoveScale(problem, problem.variancePremium, TAIL_SHARE);
     this.stepper = new AdiStepper(columns, rows);
-    this.y = Float64Array.from({ length: columns }, (_, i) => core * Math.sinh(columnStep * (i - (columns - 1) / 2)));
+    this.y = Float64Array.from({ length: columns }, (_, i) => this.shape.moneynessAt(i));
     this.density = this.y.map(normalPdf);
     this.probability = this.y.map(normalCdf);
     this.perY = this.y.map((y) => 1 / (columnStep * Math.hypot(core, y)));
     this.perY2 = this.y.map((y, i) => (-y * this.perY[i]) / (core * core + y * y));
-    this.variance = Float64Array.from({ length: rows }, (_, j) => knee * Math.expm1(rowStep * j) || leastVariance);
+    this.variance = Float64Array.from({ length: rows }, (_, j) => this.shape.varianceAt(j) || leastVariance);
     this.perVariance = this.variance.map((variance) => 1 / (rowStep * (knee + variance)));
   }
 

@@ -1,12 +1,12 @@
 import type { OptionModel } from '../../model/model.js';
-import type { Plan } from '../../model/plan.js';
+import type { Plan, SolvedTable } from '../../model/plan.js';
 import type { MarketState, StateRange } from '../../model/state.js';
 import { LagrangeStencil } from '../../numerics/lagrange-stencil.js';
 import { GridShape } from '../pde/grid-shape.js';
 import { MoveScale, TAIL_SHARE } from '../pde/move-scale.js';
 import { optionSolves } from '../pde/problem.js';
 import { readerCache } from '../pde/table-reader.js';
-import { CHANNELS, type RiskTable, vegaRiskUnit } from './solve-option-risk.js';
+import { CHANNELS, type RiskSurface, vegaRiskUnit } from './risk-solver.js';
 
 /** The risk of holding one option. Means are over the rest of the horizon, real-world, and weighted by variance. */
 export interface Exposure {
@@ -27,8 +27,8 @@ export interface Exposure {
 /** Gives the exposure in a state. The result is overwritten by the next call, here or on another user of the table. */
 export type ExposureAt = (state: MarketState) => Readonly<Exposure>;
 
-/** Interpolates a `RiskTable`, and remembers the last state, which a quote asks about several times. */
-class ExposureReader {
+/** Interpolates a `RiskSurface`, and remembers the last state, which a quote asks about several times. */
+export class ExposureReader {
   private readonly last: Exposure = {
     meanHedge: 0,
     hedgeVariance: 0,
@@ -48,7 +48,7 @@ class ExposureReader {
   private readonly row: LagrangeStencil;
   private readonly slice: LagrangeStencil;
 
-  constructor(private readonly table: RiskTable) {
+  constructor(private readonly table: RiskSurface) {
     const { problem } = table;
     this.shape = new GridShape(problem);
     this.scale = new MoveScale(problem, problem.variancePremium, TAIL_SHARE);
@@ -116,7 +116,7 @@ class ExposureReader {
   }
 }
 
-const readerOf = readerCache((table: RiskTable) => new ExposureReader(table));
+const readerOf = readerCache((table: RiskSurface & SolvedTable) => new ExposureReader(table));
 
 /** The exposure of a model's option in every state of `range`. Beyond the range, the table's edge is scaled up. */
 export function planExposure(model: OptionModel, range: StateRange): Plan<ExposureAt> {
