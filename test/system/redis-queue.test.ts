@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { RedisConnection } from '../../src/jobs/redis/connection.js';
+import { ShardedRun } from '../../src/jobs/redis/sharded-run.js';
 import { pause } from '../../src/jobs/redis/waiting.js';
 import { WorkQueue } from '../../src/jobs/redis/work-queue.js';
 import { createLogger } from '../../src/telemetry/logger.js';
@@ -47,6 +48,29 @@ async function heldItem(consumer = {}) {
 
 afterEach(() => vi.restoreAllMocks());
 afterEach(stopCluster);
+
+describe('shards', () => {
+  it('of a late job take turns with the last ones of an earlier job', async () => {
+    const { redis, queue, consume, signal } = await openQueue();
+    const work = { addTasks: async () => undefined, poll: async (_, __, names) => names.map(() => 0) };
+    const waiting = () => redis.command('ZCARD', 'test:queue:prioritized');
+    const start = async (run, shards) => {
+      const before = await waiting();
+      const sharded = new ShardedRun({ release: 'r', work, shards: queue }, run, 'simulation', {}, signal);
+      sharded.execute(Array.from({ length: shards }), 1).catch(() => undefined);
+      await until(async () => (await waiting()) >= before + shards);
+    };
+    await start('long', 8);
+    const order = [];
+    consume({
+      async handle({ run }) {
+        if (order.push(run) === 5) await start('late', 4);
+      },
+    });
+    await until(() => order.length >= 12);
+    expect(order.slice(5, 12)).toEqual(['long', 'late', 'long', 'late', 'long', 'late', 'late']);
+  });
+});
 
 describe('the lock of a live worker', () => {
   it('is taken again after it has lapsed', async () => {

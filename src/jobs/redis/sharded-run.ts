@@ -69,12 +69,16 @@ export class ShardedRun {
     return outputs;
   }
 
-  /** Every job's first shard goes before any job's second, so a short job does not wait for a long one to end. */
+  /**
+   * A job has one shard at each priority from the front of the queue on, so jobs take turns: a short one does not wait
+   * for a long one to end, and the last shards of a long one do not wait for short ones to stop coming.
+   */
   private async enqueue(unstored: readonly Pending[], pending: readonly Pending[]): Promise<void> {
     const { run, kind, request, exchange } = this;
     await exchange.work.addTasks(run, request, unstored);
+    const front = await exchange.shards.frontPriority();
     await exchange.shards.add(
-      pending.map(({ index, name }) => ({ id: `${run}-${name}`, data: { run, kind, name }, priority: index + 1 })),
+      pending.map(({ name }, turn) => ({ id: `${run}-${name}`, data: { run, kind, name }, priority: front + turn })),
     );
   }
 }

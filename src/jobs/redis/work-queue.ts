@@ -16,6 +16,9 @@ const GRACE_MS = 2 * RENEW_MS;
 const MAX_LOST_WORKERS = 10;
 /** How long work that this worker cannot do, such as a job of a later release, is left for others. */
 const DEFER_MS = 10_000;
+/** BullMQ orders items by priority × 2^32 plus a count, in a double. Items past this go in the order that they came. */
+const MAX_PRIORITY = 2 ** 20;
+const SCORE_PER_PRIORITY = 2 ** 32;
 
 export interface WorkItem<Data> {
   /** Adding an id that is waiting or running does nothing. */
@@ -77,9 +80,17 @@ export class WorkQueue<Data> {
     const jobs = items.map(({ id, data, priority }) => ({
       name: this.queue.name,
       data,
-      opts: { jobId: id, priority, removeOnComplete: true },
+      opts: { jobId: id, priority: priority && Math.min(priority, MAX_PRIORITY), removeOnComplete: true },
     }));
     await this.redis.call(() => this.queue.addBulk(jobs));
+  }
+
+  /** The priority of the item that goes next, or 1 if none that has one waits. */
+  async frontPriority(): Promise<number> {
+    const [, score] = await this.redis.call((client) =>
+      client.zrange(this.queue.toKey('prioritized'), 0, '0', 'WITHSCORES'),
+    );
+    return score === undefined ? 1 : Math.floor(Number(score) / SCORE_PER_PRIORITY);
   }
 
   /** Puts the items of dead workers back at the front. */
