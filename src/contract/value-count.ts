@@ -1,60 +1,53 @@
-// A value takes a byte or two to send and a hundred to hold, so a request within its limit in bytes could still
-// exhaust the heap. Large ones have their values counted before they are parsed.
+// A value takes a byte or two to send and a microsecond to parse and check, so a request within its limit in bytes could
+// still hold the event loop for seconds. Its values are counted before it is parsed.
 import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
 import { BinaryReader, WireType } from '@bufbuild/protobuf/wire';
 import { VolquoteError } from '../errors.js';
 
-/** More than a full batch in which every item sets every field. */
-export const MAX_REQUEST_VALUES = 1_000_000;
-const [QUOTE, BACKSLASH, COMMA, BRACKET, BRACE] = Buffer.from('"\\,[{');
+/** For a request, and for each item of a batch. One that sets every field has under 200. */
+export const MAX_REQUEST_VALUES = 10_000;
 
-function tooManyValues(): VolquoteError {
+export function tooManyValues(): VolquoteError {
   return new VolquoteError({
     status: 'RESOURCE_EXHAUSTED',
     reason: 'BODY_TOO_LARGE',
-    message: `the request holds more than ${MAX_REQUEST_VALUES} values`,
+    message: `the request, or an item of it, holds more than ${MAX_REQUEST_VALUES} values`,
   });
 }
 
-/** Each member of a list or an object follows a comma or an opening bracket. */
-export function limitJsonValues(json: Buffer): void {
-  if (json.length <= MAX_REQUEST_VALUES) return;
-  let count = 0;
-  for (let at = 0; at < json.length; at++) {
-    const byte = json[at];
-    if (byte === QUOTE) at = endOfString(json, at);
-    else if ((byte === COMMA || byte === BRACKET || byte === BRACE) && ++count > MAX_REQUEST_VALUES)
-      throw tooManyValues();
+/** Steps over protobuf fields up to the limit. It also throws, as the decoder would, on bytes that are not a message. */
+export class ProtobufValueCounter {
+  private count = 0;
+
+  constructor(private readonly reader: BinaryReader) {}
+
+  skipFields(message: DescMessage, end: number): void {
+    while (this.reader.pos < end) this.skipField(message, ...this.reader.tag());
+  }
+
+  /** Takes the tag that was just read. The fields of a group belong to no known message. */
+  skipField(message: DescMessage | undefined, number: number, wireType: WireType): void {
+    const { reader } = this;
+    const field =
+      wireType === WireType.LengthDelimited ? message?.fields.find((known) => known.number === number) : undefined;
+    this.add(1);
+    if (field?.message !== undefined) {
+      const length = reader.uint32();
+      this.skipFields(field.message, reader.pos + length);
+    } else if (field?.fieldKind === 'list' && field.packed) {
+      this.add(reader.bytes().length / (field.scalar === ScalarType.DOUBLE ? 8 : 1));
+    } else if (wireType === WireType.StartGroup) {
+      for (let tag = reader.tag(); tag[1] !== WireType.EndGroup; tag = reader.tag()) this.skipField(undefined, ...tag);
+    } else reader.skip(wireType, number);
+  }
+
+  private add(values: number): void {
+    this.count += values;
+    if (this.count > MAX_REQUEST_VALUES) throw tooManyValues();
   }
 }
 
-/** Where the string that opens at `start` closes, or the end of the text if it never does. */
-function endOfString(json: Buffer, start: number): number {
-  for (let end = json.indexOf(QUOTE, start + 1); end >= 0; end = json.indexOf(QUOTE, end + 1)) {
-    let backslashes = 0;
-    while (json[end - 1 - backslashes] === BACKSLASH) backslashes++;
-    if (backslashes % 2 === 0) return end;
-  }
-  return json.length;
-}
-
-/** It also throws, as the decoder would, on bytes that are not a message. */
 export function limitProtobufValues(message: DescMessage, bytes: Uint8Array): void {
-  if (bytes.length <= MAX_REQUEST_VALUES) return;
-  const reader = new BinaryReader(bytes);
-  let count = 0;
-  const walk = ({ fields }: DescMessage, end: number): void => {
-    while (reader.pos < end) {
-      const [number, wireType] = reader.tag();
-      const field = wireType === WireType.LengthDelimited ? fields.find((known) => known.number === number) : undefined;
-      if (field?.message !== undefined) {
-        const length = reader.uint32();
-        walk(field.message, reader.pos + length);
-      } else if (field?.fieldKind === 'list' && field.packed) {
-        count += reader.bytes().length / (field.scalar === ScalarType.DOUBLE ? 8 : 1);
-      } else reader.skip(wireType, number);
-      if (++count > MAX_REQUEST_VALUES) throw tooManyValues();
-    }
-  };
-  walk(message, bytes.length);
+  if (bytes.length > MAX_REQUEST_VALUES)
+    new ProtobufValueCounter(new BinaryReader(bytes)).skipFields(message, bytes.length);
 }

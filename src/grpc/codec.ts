@@ -2,9 +2,11 @@ import type { DescMethod } from '@bufbuild/protobuf';
 import { BinaryWriter } from '@bufbuild/protobuf/wire';
 import { JobServiceDefinition } from '../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../contract/generated/volquote/v1/quote.js';
-import { limitProtobufValues } from '../contract/value-count.js';
-import { messageOf, VolquoteError } from '../errors.js';
+import { itemListOf } from '../contract/item-list.js';
+import { limitProtobufValues, MAX_REQUEST_VALUES } from '../contract/value-count.js';
 import { bodyTooLarge, maxRequestBytes } from '../service/limits.js';
+import { malformedMessage } from './errors.js';
+import { decodeAroundItems } from './item-runs.js';
 
 /** Reads and writes the messages of one RPC. */
 export interface Codec {
@@ -31,16 +33,23 @@ export function codecOf(rpc: DescMethod): Codec {
   const generated = GENERATED.find(({ name }) => name === rpc.name);
   if (generated === undefined) throw new Error(`no code was generated for ${rpc.name}`);
   const limit = maxRequestBytes(rpc.name);
+  const itemList = itemListOf(rpc.input);
+  const decode = (bytes: Uint8Array): unknown => {
+    try {
+      limitProtobufValues(rpc.input, bytes);
+      return generated.requestType.decode(bytes);
+    } catch (cause) {
+      throw malformedMessage(rpc.input, cause);
+    }
+  };
   return {
     decode(bytes) {
       if (bytes.length > limit) throw bodyTooLarge(limit);
+      if (itemList === undefined || bytes.length <= MAX_REQUEST_VALUES) return decode(bytes);
       try {
-        limitProtobufValues(rpc.input, bytes);
-        return generated.requestType.decode(bytes);
+        return decodeAroundItems(bytes, itemList, decode);
       } catch (cause) {
-        if (cause instanceof VolquoteError) throw cause;
-        const message = `the request is not a valid ${rpc.input.typeName}: ${messageOf(cause)}`;
-        throw new VolquoteError({ status: 'INVALID_ARGUMENT', reason: 'MALFORMED_MESSAGE', message });
+        throw malformedMessage(rpc.input, cause);
       }
     },
     encode(message) {

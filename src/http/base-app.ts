@@ -39,10 +39,10 @@ export function buildBaseApp(host: Host, whyNotReady: () => string | undefined):
 /** A browser can post forms and plain text to another origin unasked, but not JSON. */
 function acceptOnlyJson(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_request, body: Buffer, done) => {
+  app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (request, body: Buffer, done) => {
     let parsed: unknown;
     try {
-      parsed = body.length === 0 ? undefined : parseJson(body);
+      parsed = body.length === 0 ? undefined : parseJson(body, request.call.itemList);
     } catch (error) {
       return done(error as VolquoteError);
     }

@@ -1,3 +1,4 @@
+import type { DescField } from '@bufbuild/protobuf';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { fieldError } from '../errors.js';
 import { type CallContext, clientGone } from '../service/call-context.js';
@@ -12,6 +13,8 @@ export interface RouteCall {
   readonly recorder: CallRecorder;
   /** `open` and `probe` need no API key. Probes are also answered under overload and during shutdown. */
   readonly access: 'key' | 'open' | 'probe' | 'keyed_probe';
+  /** The list in its body that the handler reads a run at a time. */
+  readonly itemList: DescField | undefined;
 }
 
 declare module 'fastify' {
@@ -32,8 +35,9 @@ export function routeConfig(
   name: string,
   access: RouteCall['access'],
   isStream = false,
+  itemList?: DescField,
 ): { call: RouteCall } {
-  return { call: { recorder: new CallRecorder(host.metrics, host.logger, name, 'http', isStream), access } };
+  return { call: { recorder: new CallRecorder(host.metrics, host.logger, name, 'http', isStream), access, itemList } };
 }
 
 export function recordSuccess(request: FastifyRequest): void {

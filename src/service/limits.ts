@@ -9,6 +9,8 @@ export const LARGEST_REQUEST_BYTES = 48 * MIB;
 
 /** The most ladder levels, over all legs and sides, in one batch's response. */
 export const MAX_BATCH_LEVELS = 400_000;
+/** The most field violations, over all items, in one batch's response. */
+export const MAX_BATCH_FAULTS = 200_000;
 
 export function maxRequestBytes(call: string): number {
   return REQUEST_BYTES[call] ?? DEFAULT_REQUEST_BYTES;

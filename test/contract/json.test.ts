@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { messageNamed } from '../../src/contract/descriptors.js';
+import { countItems, itemListOf, UnreadItems } from '../../src/contract/item-list.js';
 import { parseJson } from '../../src/contract/json/parse.js';
 import { writeNumber } from '../../src/contract/json/write-number.js';
 import { jsonWriterOf } from '../../src/contract/json/writer.js';
@@ -68,4 +69,60 @@ test.each([
   [Buffer.from('"\xff"', 'latin1'), 'not UTF-8'],
 ])('refuses body %#', (body, message) => {
   expect(() => parseJson(Buffer.from(body))).toThrow(message);
+});
+
+const REQUESTS = itemListOf(messageNamed('BatchGetQuotesRequest'));
+/** An item of which two fill a run. */
+const LONG = JSON.stringify(Array(1100).fill(0));
+/** A short body is parsed whole. */
+const padded = (text) => Buffer.from(text + ' '.repeat(2 ** 17));
+
+function parseBatch(text) {
+  const data = parseJson(padded(text), REQUESTS);
+  if (!Array.isArray(data?.requests)) return data;
+  const requests = data.requests.flatMap((entry) => (entry instanceof UnreadItems ? entry.read() : [entry]));
+  expect(countItems(data.requests)).toBe(requests.length);
+  return { ...data, requests };
+}
+
+test('a long list is left unread, however its name is written', () => {
+  for (const head of ['{"requests":', '\ufeff { "a" : [1], "\\u0072equests" : ']) {
+    const { requests } = parseJson(padded(`${head}[${Array(5).fill(LONG)}]}`), REQUESTS);
+    expect(requests.map((entry) => entry instanceof UnreadItems && entry.length)).toEqual([2, 2, 1]);
+  }
+});
+
+test('a list that is read in runs gives what JSON.parse gives, and is refused when that refuses', () => {
+  const unit = fc.constantFrom(...'a:,"\\{}[]é', 'x'.repeat(63));
+  const items = fc.array(fc.oneof(fc.constant(LONG), fc.json({ stringUnit: unit })), { minLength: 6, maxLength: 8 });
+  const damage = fc.tuple(fc.nat(), fc.constantFrom('', '', '', ...',:"\\{}[] '));
+  fc.assert(
+    fc.property(items, damage, (texts, [place, stray]) => {
+      const pieces = ['{', '"requests"', ':', '[', ...texts.flatMap((text) => [text, ',']).slice(0, -1), ']', '}'];
+      const text = pieces.toSpliced(place % pieces.length, 0, stray).join('');
+      let expected: unknown;
+      try {
+        expected = JSON.parse(text);
+      } catch {
+        expect(() => parseBatch(text)).toThrow('the body is not valid JSON');
+        return;
+      }
+      expect(JSON.stringify(parseBatch(text))).toBe(JSON.stringify(expected));
+    }),
+    { ...SEEDED, numRuns: 1000 },
+  );
+});
+
+test.each([
+  [`{"requests":["é",${LONG},${LONG},1 ?]}`, 'after array element'],
+  [`{"requests":["é",${LONG},${LONG},1] ?}`, 'after property value'],
+])('a fault in or after a long list has its position in the body (%#)', (text, fault) => {
+  expect(() => parseBatch(text)).toThrow(`${fault} in JSON at position ${text.indexOf('?')}`);
+});
+
+test.each([
+  [`{"requests":[${LONG},${LONG},]}`, 'an item is missing'],
+  [`{"requests":[${LONG},${LONG},1],"requests":[]}`, '"requests" is given twice'],
+])('refuses long list %#', (text, message) => {
+  expect(() => parseBatch(text)).toThrow(message);
 });

@@ -1,4 +1,5 @@
 import { connect } from 'node:net';
+import { BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
 import { status } from '@grpc/grpc-js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { QUOTE, STATE, simulationJob } from '../support/api.js';
@@ -206,13 +207,64 @@ test('bytes that are not HTTP get the same error shape', async () => {
   expect(JSON.parse(body).error.reason).toBe('MALFORMED_REQUEST');
 });
 
-test('millions of tiny values are refused before they are parsed, on both transports', async () => {
-  const json = await refusal('/v1/jobs', `{"simulation":{"strategies":[${'0,'.repeat(2e6)}0]}}`, 413);
-  expect(json.message).toBe('the request holds more than 1000000 values');
-  const packed = await server.grpc.refusal('CreateJob', { simulation: { strategies: Array(1_000_001).fill(1) } });
-  expect(packed.detail).toEqual(json);
-  const emptyItems = await server.grpc.refusal('BatchGetQuotes', Buffer.alloc(4e6, Buffer.from([0x0a, 0])));
-  expect(emptyItems.detail).toEqual(json);
+test('too many values are refused before they are parsed, on both transports', async () => {
+  const job = { simulation: { strategies: Array(10_001).fill(1) } };
+  const error = await refusal('/v1/jobs', job, 413);
+  expect(error.message).toBe('the request, or an item of it, holds more than 10000 values');
+  expect((await server.grpc.refusal('CreateJob', job)).detail).toEqual(error);
+  for (const batch of [{ requests: [QUOTE, job] }, { requests: [], ...job }])
+    expect(await refusal('/v1/quotes:batch', batch, 413)).toEqual(error);
+  const emptyModels = Buffer.alloc(2 * 10_001, Buffer.from([0x2a, 0]));
+  const item = new BinaryWriter().tag(1, WireType.LengthDelimited).bytes(emptyModels).finish();
+  const group = new BinaryWriter().tag(99, WireType.StartGroup).raw(emptyModels).tag(99, WireType.EndGroup).finish();
+  for (const bytes of [emptyModels, item, group])
+    expect((await server.grpc.refusal('BatchGetQuotes', Buffer.from(bytes))).detail).toEqual(error);
+});
+
+test.each([
+  [10_001, '10001'],
+  [500_000, 'over 100000'],
+])('a batch of %d items is refused unread, on both transports', async (length, got) => {
+  const error = await refusal('/v1/quotes:batch', { requests: Array(length).fill({}) });
+  expect(error.message).toBe(`requests must have at most 10000 items, got ${got}`);
+  const bytes = Buffer.alloc(2 * length, Buffer.from([0x0a, 0]));
+  expect((await server.grpc.refusal('BatchGetQuotes', bytes)).detail).toEqual(error);
+});
+
+test('a long batch keeps each answer in its place, and names every field of its bad items', async () => {
+  const requests = Array.from({ length: 3000 }, (_, i) => ({
+    ...withState({ midPrice: 100 + i }),
+    ...(i % 7 === 3 && { model: { riskAversion: -1, arrivalDecay: 0 } }),
+  }));
+  const { results } = (await server.http.post('/v1/quotes:batch', { requests }).expect(200)).body;
+  expect(results.map(({ quote, error }) => quote?.stock.mid ?? error.fieldViolations.length)).toEqual(
+    requests.map(({ state, model }) => (model ? 2 : state.midPrice)),
+  );
+  expect((await server.grpc.call('BatchGetQuotes', { requests })).results).toEqual(results);
+  expect((await refusal('/v1/quotes:batch', { requests, colour: 1 })).message).toBe('colour is not a known field');
+});
+
+test('a long batch that is malformed near its end is refused whole', async () => {
+  const json = JSON.stringify({ requests: Array(6000).fill(QUOTE) }).replace(/]}$/, ',{"id":1,"id":2}]}');
+  expect(await refusal('/v1/quotes:batch', json)).toMatchObject({ reason: 'MALFORMED_JSON' });
+  const emptyItems = Buffer.alloc(12_000, Buffer.from([0x0a, 0]));
+  // An item that passes the end, a state that does, and an id that swallows the next item.
+  for (const tail of [
+    [0x0a, 9],
+    [0x0a, 2, 0x32, 0x7f],
+    [0x0a, 2, 0x0a, 2, 0x0a, 0],
+  ]) {
+    const { detail } = await server.grpc.refusal('BatchGetQuotes', Buffer.concat([emptyItems, Buffer.from(tail)]));
+    expect(detail.reason).toBe('MALFORMED_MESSAGE');
+  }
+});
+
+test('a batch lists a bounded number of faults', async () => {
+  const junk = Object.fromEntries(Array.from({ length: 90 }, (_, i) => [`field${i}`, 1]));
+  expect(await refusal('/v1/quotes:batch', { requests: Array(3000).fill({ ...QUOTE, ...junk }) })).toMatchObject({
+    reason: 'BATCH_TOO_LARGE',
+    message: expect.stringContaining('more than 200000 faults in all; in requests[2222], field0 is not a known field'),
+  });
 });
 
 test('a large batch is served, whatever its text holds', async () => {

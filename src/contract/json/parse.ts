@@ -1,24 +1,75 @@
 import { isUtf8 } from 'node:buffer';
+import type { DescField } from '@bufbuild/protobuf';
 import { messageOf, VolquoteError } from '../../errors.js';
-import { limitJsonValues } from '../value-count.js';
+import { UnreadItems } from '../item-list.js';
+import { MAX_REQUEST_VALUES } from '../value-count.js';
 import { show } from '../violations.js';
+import { type ItemRun, outlineOf } from './outline.js';
 
-/** A request body's data. Unlike JSON.parse, it refuses a repeated name rather than drop one of its values. */
-export function parseJson(body: Buffer): unknown {
-  limitJsonValues(body);
+/** Whatever it holds, a body of this many bytes parses in a few milliseconds. */
+const SHORT_BODY = 2 ** 17;
+
+/**
+ * A request body's data. Unlike JSON.parse, it refuses a repeated name rather than drop one of its values. A long
+ * `itemList` comes back as `UnreadItems`.
+ */
+export function parseJson(body: Buffer, itemList?: DescField): unknown {
   try {
     if (!isUtf8(body)) throw new Error('it is not UTF-8');
-    const hasByteOrderMark = body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf;
-    const text = body.toString('utf8', hasByteOrderMark ? 3 : 0);
-    // A "__proto__" name becomes a plain property here, which validation then refuses as unknown.
-    const data: unknown = JSON.parse(text);
-    // Each name has a colon, so when all colons are accounted for no name was dropped.
-    if (typeof data === 'object' && countColons(text) !== countNames(data)) refuseRepeatedName(text);
+    const json = body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf ? body.subarray(3) : body;
+    if (json.length <= SHORT_BODY) {
+      const text = json.toString();
+      const data: unknown = JSON.parse(text);
+      const { names, items } = tallyOf(data);
+      // Each name has a colon, so when all colons are accounted for no name was dropped.
+      if (names + items <= MAX_REQUEST_VALUES && names === countColons(text)) return data;
+    }
+    const { names, runs } = outlineOf(json, itemList);
+    if (itemList === undefined || runs.length === 0) return parseText(json.toString(), names);
+    const data = parseAround(json, runs[0].start, runs[runs.length - 1].end, names) as Record<string, unknown>;
+    const name = Object.hasOwn(data, itemList.jsonName) ? itemList.jsonName : itemList.name;
+    data[name] = runs.map((run) => new UnreadItems(run.items, () => parseRun(json, run)));
     return data;
   } catch (error) {
-    const message = `the body is not valid JSON: ${error instanceof RangeError ? 'it is nested too deeply' : messageOf(error)}`;
-    throw new VolquoteError({ status: 'INVALID_ARGUMENT', reason: 'MALFORMED_JSON', message });
+    throw malformed(error);
   }
+}
+
+/** Parses all but the bytes from `start` to `end`. */
+function parseAround(json: Buffer, start: number, end: number, names: number): unknown {
+  const head = json.toString('utf8', 0, start);
+  try {
+    return parseText(head + json.toString('utf8', end), names);
+  } catch (error) {
+    throw malformed(error, (at) => (at < head.length ? at : at + json.toString('utf8', start, end).length));
+  }
+}
+
+function parseRun(json: Buffer, { start, end, names }: ItemRun): unknown[] {
+  try {
+    const text = `[${json.toString('utf8', start, end)}]`;
+    const items = parseText(text, names) as unknown[];
+    if (items.length === 0) throw new Error(`an item is missing at position ${text.length - 1}`);
+    return items;
+  } catch (error) {
+    throw malformed(error, (at) => at - 1 + json.toString('utf8', 0, start).length);
+  }
+}
+
+function parseText(text: string, names: number): unknown {
+  // A "__proto__" name becomes a plain property here, which validation then refuses as unknown.
+  const data: unknown = JSON.parse(text);
+  if (tallyOf(data).names !== names) refuseRepeatedName(text);
+  return data;
+}
+
+/** `inBody` turns a position in the text that was parsed into one in the whole body. */
+function malformed(error: unknown, inBody?: (position: number) => number): VolquoteError {
+  if (error instanceof VolquoteError) return error;
+  let fault = error instanceof RangeError ? 'it is nested too deeply' : messageOf(error);
+  if (inBody) fault = fault.replace(/(?<=at position )(\d+)( \(line .*)?$/, (_, at) => String(inBody(Number(at))));
+  const message = `the body is not valid JSON: ${fault}`;
+  return new VolquoteError({ status: 'INVALID_ARGUMENT', reason: 'MALFORMED_JSON', message });
 }
 
 function countColons(text: string): number {
@@ -27,17 +78,19 @@ function countColons(text: string): number {
   return count;
 }
 
-function countNames(data: object | null): number {
-  let count = 0;
+/** How many names the objects in the data have, and how many items its lists. */
+function tallyOf(data: unknown, tally = { names: 0, items: 0 }): { names: number; items: number } {
   if (Array.isArray(data)) {
-    for (const item of data) if (typeof item === 'object') count += countNames(item);
-    return count;
+    tally.items += data.length;
+    for (const item of data) if (typeof item === 'object') tallyOf(item, tally);
+  } else if (typeof data === 'object') {
+    for (const name in data) {
+      const value = (data as Record<string, unknown>)[name];
+      tally.names++;
+      if (typeof value === 'object') tallyOf(value, tally);
+    }
   }
-  for (const name in data) {
-    const value = (data as Record<string, unknown>)[name];
-    count += typeof value === 'object' ? 1 + countNames(value) : 1;
-  }
-  return count;
+  return tally;
 }
 
 /** Walks text that is known to be valid JSON. */
