@@ -1,6 +1,7 @@
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
 import { RPCS } from '../contract/descriptors.js';
+import { OpenSockets } from '../http/open-sockets.js';
 import { LARGEST_REQUEST_BYTES } from '../service/limits.js';
 import { authorityOf } from '../service/listener-security.js';
 import type { Service } from '../service/service.js';
@@ -22,6 +23,7 @@ const asIs = (bytes: Buffer): Buffer => bytes;
 export class GrpcServer {
   private readonly health = new HealthImplementation();
   private readonly server: Server;
+  private sockets: OpenSockets | undefined;
 
   constructor(private readonly service: Service) {
     this.server = new Server({
@@ -66,15 +68,16 @@ export class GrpcServer {
           );
     return new Promise((resolve, reject) => {
       this.server.bindAsync(authorityOf(settings.host, settings.grpcPort), credentials, (error, port) => {
-        if (error === null) resolve(authorityOf(settings.host, port));
-        else reject(settingError('grpcPort', `cannot be listened on: ${error.message}`));
+        if (error !== null) return reject(settingError('grpcPort', `cannot be listened on: ${error.message}`));
+        this.sockets = new OpenSockets(port);
+        resolve(authorityOf(settings.host, port));
       });
     });
   }
 
   /** Stops listening, and cuts the calls that are still open after `graceMs`, such as health watches. */
   close(graceMs: number): Promise<void> {
-    return new Promise((resolve) => {
+    const closed = new Promise<void>((resolve) => {
       const timer = setTimeout(() => {
         this.server.forceShutdown();
         resolve();
@@ -84,5 +87,6 @@ export class GrpcServer {
         resolve();
       });
     });
+    return this.sockets?.close(closed, graceMs) ?? closed;
   }
 }

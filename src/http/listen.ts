@@ -4,6 +4,9 @@ import { messageOf } from '../errors.js';
 import type { Host } from '../service/host.js';
 import { authorityOf } from '../service/listener-security.js';
 import { settingError } from '../service/settings.js';
+import { OpenSockets } from './open-sockets.js';
+
+const openSockets = new WeakMap<FastifyInstance, OpenSockets>();
 
 /** Starts listening, and returns the URL. */
 export async function listenHttp(app: FastifyInstance, { settings, tls }: Host): Promise<string> {
@@ -13,14 +16,17 @@ export async function listenHttp(app: FastifyInstance, { settings, tls }: Host):
   } catch (error) {
     throw settingError('httpPort', `cannot be listened on: ${messageOf(error)}`);
   }
-  return `${tls ? 'https' : 'http'}://${authorityOf(settings.host, (app.server.address() as AddressInfo).port)}`;
+  const { port } = app.server.address() as AddressInfo;
+  openSockets.set(app, new OpenSockets(port));
+  return `${tls ? 'https' : 'http'}://${authorityOf(settings.host, port)}`;
 }
 
 /** Stops listening, and cuts the connections that are still busy after `graceMs`. */
 export async function closeHttp(app: FastifyInstance, graceMs: number): Promise<void> {
   const sweep = setInterval(() => app.server.closeIdleConnections(), 20);
   const timer = setTimeout(() => app.server.closeAllConnections(), graceMs);
-  await app.close();
+  const closed = app.close();
+  await (openSockets.get(app)?.close(closed, graceMs) ?? closed);
   clearInterval(sweep);
   clearTimeout(timer);
 }
