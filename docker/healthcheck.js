@@ -3,14 +3,18 @@ import http from 'node:http';
 import https from 'node:https';
 import { connect } from 'node:net';
 
-const { VOLQUOTE_HTTP_PORT, VOLQUOTE_TLS_CERT, VOLQUOTE_TLS_CLIENT_CA } = process.env;
-const address = { host: '127.0.0.1', port: Number(VOLQUOTE_HTTP_PORT || 8080) };
+const setting = (name) => process.env[`VOLQUOTE_${name}`]?.trim();
+const host = setting('HOST') || '127.0.0.1';
+const address = {
+  host: host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host,
+  port: Number(setting('HTTP_PORT') || 8080),
+};
 
 // Mutual TLS answers no one without a client certificate, so there an open port has to do. Under plain TLS the
 // certificate is not checked: it names the service, not this container's loopback address.
-const probe = VOLQUOTE_TLS_CLIENT_CA
+const probe = setting('TLS_CLIENT_CA')
   ? connect(address, () => process.exit(0))
-  : (VOLQUOTE_TLS_CERT ? https : http).get({ ...address, path: '/readyz', rejectUnauthorized: false }, (response) =>
+  : (setting('TLS_CERT') ? https : http).get({ ...address, path: '/readyz', rejectUnauthorized: false }, (response) =>
       process.exit(response.statusCode === 200 ? 0 : 1),
     );
 probe.on('error', (error) => {

@@ -29,6 +29,17 @@ describe('the Dockerfile', () => {
     expect(sources.filter((source) => !existsSync(join(ROOT, source)))).toEqual([]);
   });
 
+  it("takes no file into the image with the checkout's mode", () => {
+    const lastStage = lines.slice(lines.findLastIndex((line) => line.startsWith('FROM ')));
+    const copied = lastStage.filter((line) => line.startsWith('COPY ')).flatMap((line) => line.split(' ').slice(1, -1));
+    const readable = read('Dockerfile')
+      .match(/(?<=^RUN chmod -R a\+rX ).+/m)[0]
+      .split(' ');
+    expect(new Set(copied)).toEqual(
+      new Set(['--from=build', ...['node_modules', ...readable].map((name) => `/app/${name}`)]),
+    );
+  });
+
   it('ends in a stage that does not run as root', () => {
     expect(lines.slice(lines.findLastIndex((line) => line.startsWith('FROM ')))).toContain('USER 1000:1000');
   });
@@ -50,6 +61,8 @@ describe('the health check', () => {
 
   it.each([
     ['API keys', () => ({ VOLQUOTE_API_KEYS: 'a-test-key' })],
+    ['an address of its own', () => ({ VOLQUOTE_HOST: '127.0.0.2' })],
+    ['blank TLS settings', () => ({ VOLQUOTE_TLS_CERT: ' ' })],
     ['TLS', certificate],
     ['mutual TLS', () => ({ ...certificate(), VOLQUOTE_TLS_CLIENT_CA: certificate().VOLQUOTE_TLS_CERT })],
   ])('passes while a service with %s runs, and then fails', async (_, settings) => {
