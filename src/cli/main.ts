@@ -5,11 +5,13 @@ import { VolquoteError } from '../errors.js';
 import { packageVersion } from '../package-files.js';
 import { allCommands } from './commands.js';
 import { printJson } from './output.js';
+import { throwUsageErrors } from './usage-errors.js';
 
 const program = new Command('volquote')
   .description('Bid and ask quotes for market makers under stochastic volatility')
   .version(packageVersion());
 for (const command of allCommands()) program.addCommand(command);
+throwUsageErrors(program);
 
 // A reader such as `head` may close the pipe before the output ends.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -50,13 +50,14 @@ function printLeg(name: string, leg: LegQuote): void {
   const rowsOf = (side: string, top: SideQuote | undefined, ladder: SideQuote[]): string[][] =>
     (ladder.length > 0 || top === undefined ? ladder : [top]).map(({ price, size, distance, intensity }, index) => [
       ladder.length > 1 ? `${side} ${index + 1}` : side,
-      formatNumber(price, 12),
+      // Rounding could move a price off its tick, or towards the other side.
+      String(price),
       String(size),
       formatNumber(distance),
       formatNumber(intensity),
     ]);
   console.log(
-    `\n${name}: mid ${formatNumber(leg.mid, 12)}, spread ${formatNumber(leg.spread)}, reservation price ${formatNumber(leg.reservationPrice, 10)}`,
+    `\n${name}: mid ${leg.mid}, spread ${formatNumber(leg.spread)}, reservation price ${formatNumber(leg.reservationPrice, 10)}`,
   );
   printTable([
     ['side', 'price', 'size', 'distance', 'intensity'],

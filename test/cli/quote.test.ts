@@ -44,6 +44,29 @@ test('bad input names the field and fails, with no stack', () => {
   expect(JSON.parse(stdout).error.fieldViolations[0].field).toBe('state.variance');
 });
 
+test('the table has every digit of a price', () => {
+  const flags = ['quote', ...FLAGS, '--mid-price', '12345678.123456', '--tick-size', '0.000001'];
+  const { mid, bid, ask } = JSON.parse(runCli([...flags, '--json']).stdout).stock;
+  expect(runCli(flags).stdout.split(/[\s,]+/)).toEqual(expect.arrayContaining([mid, bid.price, ask.price].map(String)));
+});
+
+test.each([
+  [['--tick-sise', '1'], "unknown option '--tick-sise' (Did you mean --tick-size?)"],
+  [['--tick-size'], "'--tick-size <value>' argument missing"],
+  [['--id', '--post-only'], "'--id <value>' argument '--post-only' is invalid. Its value is missing."],
+  [['stray'], 'too many arguments'],
+])('the bad flags %j fail like any other bad input', (flags, message) => {
+  const { status, stdout, stderr } = runCli(['quote', '--json', ...FLAGS, ...flags]);
+  const { error } = JSON.parse(stdout);
+  expect(error).toMatchObject({ reason: 'INVALID_FLAG', message: expect.stringContaining(message) });
+  expect([status, stderr]).toEqual([1, `volquote: ${error.message}\n`]);
+});
+
+test('help is no failure, and no command at all gets the help', () => {
+  expect(runCli(['quote', '--help'])).toMatchObject({ status: 0, stdout: expect.stringContaining('--mid-price') });
+  expect(runCli([])).toMatchObject({ status: 1, stderr: expect.stringMatching(/^Usage:.*help for command\n$/s) });
+});
+
 test('serve reloads on SIGHUP, refuses a port that is taken, and stops cleanly on SIGTERM', async () => {
   const file = tempFile('presets.yaml', 'first: {}');
   const server = await startProcess({ VOLQUOTE_PRESETS: file });
