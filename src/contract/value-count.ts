@@ -15,7 +15,7 @@ export function tooManyValues(): VolquoteError {
   });
 }
 
-/** Steps over protobuf fields up to the limit. It also throws, as the decoder would, on bytes that are not a message. */
+/** Steps over protobuf fields up to the limit. It also throws on bytes that are not a message. */
 export class ProtobufValueCounter {
   private count = 0;
 
@@ -23,6 +23,7 @@ export class ProtobufValueCounter {
 
   skipFields(message: DescMessage, end: number): void {
     while (this.reader.pos < end) this.skipField(message, ...this.reader.tag());
+    if (this.reader.pos > end) throw new Error(`a field runs past the end of its ${message.name}`);
   }
 
   /** Takes the tag that was just read. The fields of a group belong to no known message. */
@@ -47,7 +48,7 @@ export class ProtobufValueCounter {
   }
 }
 
-export function limitProtobufValues(message: DescMessage, bytes: Uint8Array): void {
-  if (bytes.length > MAX_REQUEST_VALUES)
-    new ProtobufValueCounter(new BinaryReader(bytes)).skipFields(message, bytes.length);
+/** Small messages are checked too: at a tag that is not one, the generated decoder drops the rest without a word. */
+export function checkProtobuf(message: DescMessage, bytes: Uint8Array): void {
+  new ProtobufValueCounter(new BinaryReader(bytes)).skipFields(message, bytes.length);
 }

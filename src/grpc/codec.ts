@@ -3,7 +3,7 @@ import { BinaryWriter } from '@bufbuild/protobuf/wire';
 import { JobServiceDefinition } from '../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../contract/generated/volquote/v1/quote.js';
 import { itemListOf } from '../contract/item-list.js';
-import { limitProtobufValues, MAX_REQUEST_VALUES } from '../contract/value-count.js';
+import { checkProtobuf, MAX_REQUEST_VALUES } from '../contract/value-count.js';
 import { bodyTooLarge, maxRequestBytes } from '../service/limits.js';
 import { malformedMessage } from './errors.js';
 import { decodeAroundItems } from './item-runs.js';
@@ -36,7 +36,7 @@ export function codecOf(rpc: DescMethod): Codec {
   const itemList = itemListOf(rpc.input);
   const decode = (bytes: Uint8Array): unknown => {
     try {
-      limitProtobufValues(rpc.input, bytes);
+      checkProtobuf(rpc.input, bytes);
       return generated.requestType.decode(bytes);
     } catch (cause) {
       throw malformedMessage(rpc.input, cause);

@@ -1,7 +1,9 @@
 import { connect } from 'node:net';
+import { fromJson, toBinary } from '@bufbuild/protobuf';
 import { BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
 import { status } from '@grpc/grpc-js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { messageNamed } from '../../src/contract/descriptors.js';
 import { QUOTE, STATE, simulationJob } from '../support/api.js';
 import { testServer } from '../support/server.js';
 
@@ -92,6 +94,18 @@ test('a body that cannot be read is refused', async () => {
     reason: 'MALFORMED_MESSAGE',
   });
   await server.http.post('/v1/quotes', `\ufeff${JSON.stringify(QUOTE)}`).expect(200);
+});
+
+test.each([
+  ['a zero tag', [0]],
+  ['the end of a group that never began', [0x0c]],
+  ['a zero tag in a part', [0x32, 1, 0]],
+  ['a number that runs past the end of its part', [0x32, 1, 0x09, 0, 0, 0, 0, 0, 0, 0x59, 0x40]],
+])('a sound protobuf request followed by %s is refused, and not quoted from its start', async (_name, tail) => {
+  const sound = toBinary(messageNamed('QuoteRequest'), fromJson(messageNamed('QuoteRequest'), QUOTE));
+  expect(await server.grpc.call('GetQuote', Buffer.from(sound))).toHaveProperty('stock.bid');
+  const { detail } = await server.grpc.refusal('GetQuote', Buffer.from([...sound, ...tail]));
+  expect(detail.reason).toBe('MALFORMED_MESSAGE');
 });
 
 test('an oversized body is refused over both transports', async () => {
