@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { messageNamed } from '../contract/descriptors.js';
 import { METHODS, VARIANTS } from '../contract/enums.js';
-import type { LegQuote, Quote, SideQuote } from '../contract/generated/volquote/v1/quote.js';
+import type { LegQuote, OptionPrice, Quote, SideQuote, Warning } from '../contract/generated/volquote/v1/quote.js';
 import { inProcessQuotes } from '../service/in-process.js';
 import { formatNumber, printJson, printTable } from './output.js';
 import { presetsOf, RequestFlags } from './request-flags.js';
@@ -26,12 +26,21 @@ export function priceCommand(): Command {
   return requestCommand('price', "print an option's price and Greeks", flags).action((values) => {
     const price = inProcessQuotes(presetsOf(settingsOf(values))).priceOption(flags.read(values));
     if (values.json) printJson(price);
-    else printNumbers(price);
+    else printPrice(price);
   });
 }
 
 function printNumbers(numbers: object): void {
   printTable(Object.entries(numbers).map(([name, value]) => [name, formatNumber(value, 8)]));
+}
+
+function printWarnings(warnings: readonly Warning[]): void {
+  for (const { message } of warnings) console.log(`warning: ${message}`);
+}
+
+function printPrice({ warnings, ...greeks }: OptionPrice): void {
+  printNumbers(greeks);
+  printWarnings(warnings);
 }
 
 function printQuote({ variant, method, value, errorEstimate, stock, option, optionRisk, warnings }: Quote): void {
@@ -43,7 +52,7 @@ function printQuote({ variant, method, value, errorEstimate, stock, option, opti
     console.log();
     printNumbers(optionRisk);
   }
-  for (const { message } of warnings) console.log(`warning: ${message}`);
+  printWarnings(warnings);
 }
 
 function printLeg(name: string, leg: LegQuote): void {

@@ -2,6 +2,7 @@ import { METHODS, VARIANTS } from '../contract/enums.js';
 import type { OptionPrice, PriceOptionRequest, Quote, QuoteRequest } from '../contract/generated/volquote/v1/quote.js';
 import { mapPlan, type Plan } from '../model/plan.js';
 import { rangeOf } from '../model/state.js';
+import { optionWarnings } from '../quoting/accuracy.js';
 import { planGreeks } from '../quoting/option-valuation.js';
 import { planQuote } from '../quoting/quoter.js';
 import type { Presets } from './presets.js';
@@ -26,5 +27,8 @@ export function planQuoteMessage(request: QuoteRequest, presets: Presets): Plan<
 /** The answer to a valid PriceOption request. */
 export function planPriceMessage(request: PriceOptionRequest, presets: Presets): Plan<OptionPrice> {
   const { model, state } = resolvePricing(request, presets);
-  return mapPlan(planGreeks(model, state, rangeOf(state)), ({ greeks }) => greeks);
+  return mapPlan(planGreeks(model, state, rangeOf(state)), ({ greeks, shortfalls }) => ({
+    ...greeks,
+    warnings: optionWarnings(shortfalls),
+  }));
 }

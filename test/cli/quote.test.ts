@@ -38,6 +38,13 @@ test('options are priced and quoted', () => {
   expect(runCli(['quote', ...option, '--option-inventory', '1']).stdout).toMatch(/option: mid 3\.04.*h1 +-0\.38/s);
 });
 
+test('a price comes with its warnings', () => {
+  const flags = ['--preset', 'paper-option', '--vol-of-variance', '1.5', '--option-volatility-risk-price', '1.5'];
+  expect(runCli(['price', ...flags, '--mid-price', '100', '--variance', '0', '--time', '0']).stdout).toMatch(
+    /theta +\S+\nwarning: .*varianceVega \d+%/,
+  );
+});
+
 test('bad input names the field and fails, with no stack', () => {
   const { status, stdout, stderr } = runCli(['quote', ...FLAGS, '--variance', '4,5', '--json']);
   expect([status, stderr]).toEqual([1, 'volquote: state.variance must be a finite number, got "4,5"\n']);

@@ -61,6 +61,22 @@ test('a moving mid and another strike cause no new solve', async () => {
   expect(await http.metric('volquote_solves_total')).toBe(1);
 });
 
+test('a quote or a price that its grid does not resolve says so, over both transports', async () => {
+  const { http, grpc } = await start();
+  const warning = (figure) => [{ reason: 'option_error_above_tolerance', message: expect.stringMatching(figure) }];
+  const correlated = { preset: 'paper-option', model: { volOfVariance: 1.5, correlation: 1 } };
+  const quoteAt = (variance) => http.quote({ ...correlated, state: { ...STATE, variance, optionInventory: 1 } });
+  expect((await quoteAt(0.4)).warnings).toEqual(warning(/m \d+% \(tolerance 5%\)/));
+  expect((await quoteAt(60)).warnings).toEqual([]);
+
+  const model = { volOfVariance: 1.5, option: { volatilityRiskPrice: -5 } };
+  const priced = (variance) => ({ preset: 'paper-option', model, state: { ...STATE, variance } });
+  const { body } = await http.post('/v1/options:price', priced(0)).expect(200);
+  expect(body.warnings).toEqual(warning(/gamma \d+%/));
+  expect(await grpc.call('PriceOption', priced(0))).toEqual(body);
+  expect((await grpc.call('PriceOption', priced(16))).warnings).toEqual([]);
+});
+
 test('a far variance widens the solve, and an answer does not depend on what was asked before', async () => {
   const { http } = await start();
   const before = await http.quote(exact());
