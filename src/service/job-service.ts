@@ -92,6 +92,8 @@ export class JobService {
     for (;;) {
       signal.throwIfAborted();
       const job = await this.getJob(request, context);
+      // A request id gives the same id to a job that is made after this one is deleted.
+      if (last !== undefined && job.createTime !== last.createTime) throw notFound(job.id);
       if (job.state !== last?.state || job.progress !== last.progress || Date.now() - sentAt > WATCH_HEARTBEAT_MS) {
         yield job;
         sentAt = Date.now();

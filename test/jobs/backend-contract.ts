@@ -141,6 +141,25 @@ export function describeBackend(name, open) {
       expect(seen.at(-1).result).toEqual((await http.job(id)).result);
     });
 
+    it('ends a watch when its job is deleted, though its request id makes the same job id again', async () => {
+      const { http, grpc, cancel } = await start();
+      const request = { ...LONG_JOB, requestId: 'watched' };
+      const { id, createTime } = await http.createJob(request);
+      const follow = async () => {
+        let replaced = false;
+        for await (const job of grpc.watch({ id })) {
+          expect(job.createTime).toBe(createTime);
+          if (replaced) continue;
+          replaced = true;
+          await http.delete(`/v1/jobs/${id}`).expect(200);
+          await http.createJob(request);
+          await cancel(id);
+        }
+      };
+      // A watch that reads the store part way through the deletion sees the job cancelled, and ends with no error.
+      await follow().catch((error) => expect(error.details).toContain('there is no job'));
+    });
+
     it('cancels queued and running jobs, frees the thread, and leaves an ended job as it is', async () => {
       const { http, cancel } = await start();
       const running = await http.jobWhen((await http.createJob(LONG_JOB)).id, isRunning);
