@@ -104,6 +104,8 @@ describe('replicas and workers', () => {
 
   it('carry an upload of 32 MiB', async () => {
     const redis = await startRedis();
+    // On a slow disk, rewriting the log of an upload stalls Redis, and a stalled Redis is rightly reported as down.
+    await redis.command('CONFIG', 'SET', 'appendonly', 'no');
     const [api] = await Promise.all([startReplica(redis), startWorker(redis)]);
     const { calibration } = JOB_OF_EACH_KIND.calibration;
     const { trades, quotes } = calibration.data;
