@@ -4,7 +4,6 @@ plugins:
     out: src/contract/generated
     # With string enums, 64-bit integers and times, a message object is also its canonical JSON.
     opt:
-      - env=node
       - importSuffix=.js
       - esModuleInterop=true
       - stringEnums=true

@@ -3,9 +3,10 @@ import { BinaryWriter } from '@bufbuild/protobuf/wire';
 import { JobServiceDefinition } from '../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../contract/generated/volquote/v1/quote.js';
 import { itemListOf } from '../contract/item-list.js';
+import { malformedMessage } from '../contract/malformed-message.js';
+import { UnreadRequest } from '../contract/unread-request.js';
 import { checkProtobuf, MAX_REQUEST_VALUES } from '../contract/value-count.js';
-import { bodyTooLarge, maxRequestBytes } from '../service/limits.js';
-import { malformedMessage } from './errors.js';
+import { bodyTooLarge, isLeftUnread, maxRequestBytes } from '../service/limits.js';
 import { decodeAroundItems } from './item-runs.js';
 
 /** Reads and writes the messages of one RPC. */
@@ -45,6 +46,7 @@ export function codecOf(rpc: DescMethod): Codec {
   return {
     decode(bytes) {
       if (bytes.length > limit) throw bodyTooLarge(limit);
+      if (isLeftUnread(rpc.name, bytes.length)) return new UnreadRequest('protobuf', bytes);
       if (itemList === undefined || bytes.length <= MAX_REQUEST_VALUES) return decode(bytes);
       try {
         return decodeAroundItems(bytes, itemList, decode);

@@ -1,7 +1,5 @@
-import type { DescMessage } from '@bufbuild/protobuf';
 import { Metadata, type StatusObject, status } from '@grpc/grpc-js';
 import { ErrorDetail } from '../contract/generated/volquote/v1/error.js';
-import { messageOf, VolquoteError } from '../errors.js';
 
 /** The trailer that holds a failed call's ErrorDetail. */
 export const ERROR_TRAILER = 'volquote-error-bin';
@@ -21,11 +19,4 @@ export function statusOf(error: ErrorDetail, requestId: string): StatusObject {
   metadata.set('x-request-id', requestId);
   if (error.retryAfterSeconds !== undefined) metadata.set('retry-after', String(error.retryAfterSeconds));
   return { code: status[error.status as keyof typeof status], details: message, metadata };
-}
-
-/** What a client is told of an exception in reading its request. */
-export function malformedMessage({ typeName }: DescMessage, cause: unknown): VolquoteError {
-  if (cause instanceof VolquoteError) return cause;
-  const message = `the request is not a valid ${typeName}: ${messageOf(cause)}`;
-  return new VolquoteError({ status: 'INVALID_ARGUMENT', reason: 'MALFORMED_MESSAGE', message });
 }

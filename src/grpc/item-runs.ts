@@ -1,8 +1,8 @@
 import type { DescField } from '@bufbuild/protobuf';
 import { BinaryReader, WireType } from '@bufbuild/protobuf/wire';
 import { limitItems, MAX_COUNTED_ITEMS, UnreadItems } from '../contract/item-list.js';
+import { malformedMessage } from '../contract/malformed-message.js';
 import { MAX_REQUEST_VALUES, ProtobufValueCounter } from '../contract/value-count.js';
-import { malformedMessage } from './errors.js';
 
 /** No more bytes than an item may have values, so only a run that is one long item can pass that limit. */
 const RUN_BYTES = MAX_REQUEST_VALUES;

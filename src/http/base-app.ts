@@ -1,8 +1,9 @@
 import Fastify, { type FastifyInstance } from 'fastify';
 import { parseJson } from '../contract/json/parse.js';
+import { UnreadRequest } from '../contract/unread-request.js';
 import { VolquoteError } from '../errors.js';
 import type { Host } from '../service/host.js';
-import { DEFAULT_REQUEST_BYTES } from '../service/limits.js';
+import { DEFAULT_REQUEST_BYTES, isLeftUnread } from '../service/limits.js';
 import { shuttingDown } from '../service/load-gate.js';
 import { requestIdOf } from '../telemetry/request-id.js';
 import { refuseConnection, routeNotFound, sendError } from './errors.js';
@@ -40,6 +41,7 @@ export function buildBaseApp(host: Host, whyNotReady: () => string | undefined):
 function acceptOnlyJson(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (request, body: Buffer, done) => {
+    if (isLeftUnread(request.call.name, body.length)) return done(null, new UnreadRequest('json', body));
     let parsed: unknown;
     try {
       parsed = body.length === 0 ? undefined : parseJson(body, request.call.itemList);

@@ -10,6 +10,7 @@ const TIMEOUT_HEADER = 'x-request-timeout';
 
 /** What the hooks know of a route. */
 export interface RouteCall {
+  readonly name: string;
   readonly recorder: CallRecorder;
   /** `open` and `probe` need no API key. Probes are also answered under overload and during shutdown. */
   readonly access: 'key' | 'open' | 'probe' | 'keyed_probe';
@@ -37,7 +38,9 @@ export function routeConfig(
   isStream = false,
   itemList?: DescField,
 ): { call: RouteCall } {
-  return { call: { recorder: new CallRecorder(host.metrics, host.logger, name, 'http', isStream), access, itemList } };
+  return {
+    call: { name, recorder: new CallRecorder(host.metrics, host.logger, name, 'http', isStream), access, itemList },
+  };
 }
 
 export function recordSuccess(request: FastifyRequest): void {

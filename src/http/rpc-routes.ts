@@ -7,17 +7,13 @@ import { itemListOf } from '../contract/item-list.js';
 import { joinJsonParts, jsonWriterOf } from '../contract/json/writer.js';
 import { fieldError } from '../errors.js';
 import type { Call } from '../service/calls.js';
-import { DEFAULT_REQUEST_BYTES, maxRequestBytes } from '../service/limits.js';
-import { overloaded } from '../service/load-gate.js';
+import { DEFAULT_REQUEST_BYTES, LARGE_BODY_BUDGET, maxRequestBytes, tooManyLargeRequests } from '../service/limits.js';
 import type { Service } from '../service/service.js';
 import { answerThisTurn } from '../service/turn-queue.js';
 import { JSON_TYPE, sendError } from './errors.js';
 import { sendEvents } from './event-stream.js';
 import { onResponseEnd } from './response-end.js';
 import { HttpCallContext, recordSuccess, routeConfig } from './route-call.js';
-
-/** The most bytes of large bodies that may be on their way in at once. */
-const LARGE_BODY_BUDGET = 512 * 2 ** 20;
 
 type InputReader = (request: FastifyRequest) => unknown;
 
@@ -123,7 +119,7 @@ function reserveBody(budget: { bytes: number }, bodyLimit: number): onRequestHoo
   return ({ headers }, reply, done) => {
     const bytes = Number(headers['content-length'] ?? bodyLimit);
     if (bytes > DEFAULT_REQUEST_BYTES && bytes <= bodyLimit) {
-      if (bytes > budget.bytes) throw overloaded('too many large requests are under way');
+      if (bytes > budget.bytes) throw tooManyLargeRequests();
       budget.bytes -= bytes;
       onResponseEnd(reply, () => {
         budget.bytes += bytes;

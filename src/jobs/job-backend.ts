@@ -24,7 +24,7 @@ export interface JobPage {
  * fails at once with UNAVAILABLE. Ownership is the caller's to check.
  */
 export interface JobBackend {
-  /** Stores a queued job durably and returns it, or returns the job that already has its id. */
+  /** Stores a queued job durably and returns it, or returns the job that already has its id. It takes `input` over. */
   create(stored: StoredJob, input: Uint8Array): Promise<StoredJob>;
   /** The job with its current progress. */
   get(id: string): Promise<StoredJob | undefined>;

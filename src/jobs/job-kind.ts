@@ -16,9 +16,11 @@ export interface JobEnvironment {
 export interface JobKind<Request = unknown, Result = unknown, Task = unknown, Output = unknown> {
   /**
    * A valid request with its preset, defaults and seed filled in, so that it depends on nothing else. It throws what
-   * would make the job fail, naming fields by their path in CreateJobRequest. It runs on the event loop.
+   * would make the job fail, naming fields by their path in CreateJobRequest. It may run on the event loop.
    */
   resolve(request: Request, environment: JobEnvironment): Request;
+  /** Whether its one task is the only user of the request's files, so that they can move to the task's thread. */
+  readonly hasUpload?: boolean;
   /** What a job shows as its spec, where that is less than the resolved request. */
   echo?(resolved: Request): Request;
   /** Splits the work into tasks and merges their outputs. It runs on the event loop, so it does nothing heavy. */

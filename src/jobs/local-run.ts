@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { JobResult, JobSpec } from '../contract/generated/volquote/v1/job.js';
-import type { KindName } from './kinds/index.js';
+import { largeBuffersOf } from '../service/large-buffers.js';
+import { JOB_KINDS, type KindName } from './kinds/index.js';
 import { runJob } from './run-job.js';
 import type { RunningTask, TaskPool } from './task-pool.js';
 
@@ -41,7 +42,8 @@ export class LocalRun {
     const queue = tasks.entries();
     const lane = async (): Promise<void> => {
       for (const [index, task] of queue) {
-        const running = this.pool.run(this.kind, task, this.controller.signal);
+        const moved = JOB_KINDS[this.kind].hasUpload ? largeBuffersOf(task) : [];
+        const running = this.pool.run(this.kind, task, this.controller.signal, moved);
         this.running.set(running, share / tasks.length);
         outputs[index] = await running.output;
         this.running.delete(running);

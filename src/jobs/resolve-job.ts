@@ -1,4 +1,6 @@
+import { messageNamed } from '../contract/descriptors.js';
 import type { CreateJobRequest, JobSpec } from '../contract/generated/volquote/v1/job.js';
+import { validatorOf } from '../contract/validator.js';
 import { fieldError } from '../errors.js';
 import type { JobEnvironment } from './job-kind.js';
 import { JOB_KINDS, type KindName } from './kinds/index.js';
@@ -9,6 +11,12 @@ export interface ResolvedJob {
   readonly input: JobSpec;
   /** What the job shows of it. */
   readonly spec: JobSpec;
+}
+
+/** Checks parsed JSON or a decoded message against the contract. */
+export function checkJobRequest(request: unknown, environment: JobEnvironment): CreateJobRequest {
+  const checkMeaning = (invalid: CreateJobRequest): unknown => resolveJob(invalid, environment);
+  return validatorOf(messageNamed('CreateJobRequest'), checkMeaning)(request);
 }
 
 /** The one kind that a valid request names, resolved. */

@@ -1,9 +1,7 @@
-import { messageNamed } from '../contract/descriptors.js';
-import type { CreateJobRequest, Job } from '../contract/generated/volquote/v1/job.js';
-import { validatorOf } from '../contract/validator.js';
+import type { Job } from '../contract/generated/volquote/v1/job.js';
 import type { JobEnvironment } from './job-kind.js';
 import { LocalRun } from './local-run.js';
-import { resolveJob } from './resolve-job.js';
+import { checkJobRequest, resolveJob } from './resolve-job.js';
 import { TaskPool } from './task-pool.js';
 
 export interface StandaloneJob {
@@ -13,12 +11,12 @@ export interface StandaloneJob {
   progress(): number;
 }
 
-/** Checks a CreateJob request and runs it as the service would, with no store, on threads that end with it. */
+/**
+ * Checks a CreateJob request and runs it as the service would, with no store, on threads that end with it. The memory
+ * of the request's files moves to those threads.
+ */
 export function startStandaloneJob(request: unknown, environment: JobEnvironment, threads: number): StandaloneJob {
-  const validate = validatorOf<CreateJobRequest>(messageNamed('CreateJobRequest'), (invalid) =>
-    resolveJob(invalid, environment),
-  );
-  const { kind, input, spec } = resolveJob(validate(request), environment);
+  const { kind, input, spec } = resolveJob(checkJobRequest(request, environment), environment);
   const startTime = new Date().toISOString();
   const pool = new TaskPool(threads);
   const run = new LocalRun(pool, kind, input);

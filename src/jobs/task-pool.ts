@@ -32,13 +32,15 @@ export class TaskPool {
   }
 
   /** An abort ends the task's thread wherever it is, and the pool starts another when it needs one. */
-  run(kind: KindName, task: unknown, signal: AbortSignal): RunningTask {
+  run(kind: KindName, task: unknown, signal: AbortSignal, transferList: ArrayBuffer[] = []): RunningTask {
     const progress = new Float64Array(new SharedArrayBuffer(Float64Array.BYTES_PER_ELEMENT));
-    const output = this.pool.run({ kind, task, progress } satisfies ThreadTask, { signal }).then((outcome) => {
-      const value = unwrapOutcome(outcome);
-      this.countPathSteps(JOB_KINDS[kind].pathSteps?.(task) ?? 0);
-      return value;
-    });
+    const output = this.pool
+      .run({ kind, task, progress } satisfies ThreadTask, { signal, transferList })
+      .then((outcome) => {
+        const value = unwrapOutcome(outcome);
+        this.countPathSteps(JOB_KINDS[kind].pathSteps?.(task) ?? 0);
+        return value;
+      });
     return { output, progress: () => progress[0] };
   }
 

@@ -1,13 +1,11 @@
 import type { DescMethod } from '@bufbuild/protobuf';
 import { RPCS } from '../contract/descriptors.js';
-import type { CreateJobRequest } from '../contract/generated/volquote/v1/job.js';
 import type { PriceOptionRequest, QuoteRequest } from '../contract/generated/volquote/v1/quote.js';
 import { validatorOf } from '../contract/validator.js';
-import type { JobEnvironment } from '../jobs/job-kind.js';
-import { resolveJob } from '../jobs/resolve-job.js';
 import type { CallContext } from './call-context.js';
 import type { JobService } from './job-service.js';
 import type { LoadGate } from './load-gate.js';
+import type { Presets } from './presets.js';
 import type { QuoteService } from './quote-service.js';
 import { resolvePricing, resolveQuote } from './resolve-quote.js';
 
@@ -32,8 +30,7 @@ function checked<Request>(handler: Handler<Request>, checkMeaning?: (request: Re
 }
 
 /** Every RPC of the contract, bound to its handler. */
-export function bindCalls(quotes: QuoteService, jobs: JobService, gate: LoadGate, environment: JobEnvironment): Call[] {
-  const { presets } = environment;
+export function bindCalls(quotes: QuoteService, jobs: JobService, gate: LoadGate, presets: Presets): Call[] {
   const held =
     <Request>(handler: (request: Request, context: CallContext) => Promise<unknown>): Handler<Request> =>
     (request, context) =>
@@ -46,7 +43,7 @@ export function bindCalls(quotes: QuoteService, jobs: JobService, gate: LoadGate
       resolvePricing(request, presets),
     ),
     ListPresets: checked(quotes.listPresets.bind(quotes)),
-    CreateJob: checked<CreateJobRequest>(held(jobs.createJob), (request) => resolveJob(request, environment)),
+    CreateJob: () => held(jobs.createJob),
     GetJob: checked(held(jobs.getJob)),
     ListJobs: checked(held(jobs.listJobs)),
     DeleteJob: checked(held(jobs.deleteJob)),

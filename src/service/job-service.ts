@@ -1,20 +1,19 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  CreateJobRequest,
-  type DeleteJobResponse,
-  type GetJobRequest,
-  type Job,
-  type ListJobsRequest,
-  type ListJobsResponse,
+import type {
+  DeleteJobResponse,
+  GetJobRequest,
+  Job,
+  ListJobsRequest,
+  ListJobsResponse,
 } from '../contract/generated/volquote/v1/job.js';
 import { show } from '../contract/violations.js';
 import { fieldError, VolquoteError } from '../errors.js';
+import type { JobIntake } from '../jobs/intake/job-intake.js';
 import type { JobBackend } from '../jobs/job-backend.js';
-import type { JobEnvironment } from '../jobs/job-kind.js';
-import { resolveJob } from '../jobs/resolve-job.js';
-import { encodeInput, hasEnded, JOB_FORMAT_VERSION, type StoredJob } from '../jobs/stored-job.js';
+import { hasEnded, JOB_FORMAT_VERSION, type StoredJob } from '../jobs/stored-job.js';
 import type { CallContext } from './call-context.js';
+import { unwrapOutcome } from './thread-outcome.js';
 
 const DEFAULT_PAGE_SIZE = 50;
 const WATCH_INTERVAL_MS = 100;
@@ -26,20 +25,16 @@ const ID_BYTES = 12;
 export class JobService {
   constructor(
     private readonly backend: JobBackend,
-    private readonly environment: JobEnvironment,
+    private readonly intake: JobIntake,
   ) {}
 
-  async createJob(request: CreateJobRequest, { owner }: CallContext): Promise<Job> {
-    const requestId = request.requestId || undefined;
+  /** The request is unchecked, and may be an `UnreadRequest`. */
+  async createJob(request: unknown, { owner }: CallContext): Promise<Job> {
+    const { requestId, fingerprint, resolved } = await this.intake.prepare(request);
     const id = jobIdOf(owner, requestId);
-    const fingerprint =
-      requestId === undefined
-        ? ''
-        : createHash('sha256').update(CreateJobRequest.encode(request).finish()).digest('hex');
-    // A repeat is looked up first, since it stands even if its preset has changed or gone since.
     let stored = requestId === undefined ? undefined : await this.backend.get(id);
     if (stored === undefined) {
-      const { kind, input, spec } = resolveJob(request, this.environment);
+      const { kind, input, spec } = unwrapOutcome(resolved);
       const job: Job = {
         id,
         requestId,
@@ -49,10 +44,7 @@ export class JobService {
         createTime: new Date().toISOString(),
         spec,
       };
-      stored = await this.backend.create(
-        { formatVersion: JOB_FORMAT_VERSION, owner, fingerprint, job },
-        encodeInput(input),
-      );
+      stored = await this.backend.create({ formatVersion: JOB_FORMAT_VERSION, owner, fingerprint, job }, input);
     }
     if (stored.fingerprint !== fingerprint) {
       const description = `${show(requestId)} was used for a different request, which made the job ${id}`;

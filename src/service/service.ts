@@ -1,3 +1,4 @@
+import { JobIntake } from '../jobs/intake/job-intake.js';
 import { watchBackend } from '../jobs/job-backend.js';
 import { openBackend } from '../jobs/open-backend.js';
 import { bindCalls, type Call } from './calls.js';
@@ -24,17 +25,17 @@ export async function openService(host: Host): Promise<Service> {
   const presetLoader = new PresetLoader(settings.presets, presets, solves, metrics, logger);
   const backend = await openBackend(settings, metrics, logger);
   watchBackend(backend, metrics);
-  const environment = { presets, limits: settings };
+  const intake = new JobIntake({ presets, limits: settings });
   const quotes = new QuoteService(presets, solves, gate, metrics, logger, settings.requestTimeout);
-  const jobs = new JobService(backend, environment);
+  const jobs = new JobService(backend, intake);
   return {
     ...host,
-    calls: bindCalls(quotes, jobs, gate, environment),
+    calls: bindCalls(quotes, jobs, gate, presets),
     quotes,
     jobs,
     presetLoader,
     async close(): Promise<void> {
-      await Promise.all([solves.close(), backend.close()]);
+      await Promise.all([solves.close(), intake.close(), backend.close()]);
     },
   };
 }

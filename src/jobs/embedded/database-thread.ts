@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { Piscina } from 'piscina';
 import { builtFile } from '../../package-files.js';
+import { largeBuffersOf } from '../../service/large-buffers.js';
 import { unwrapOutcome } from '../../service/thread-outcome.js';
 import type { DatabaseCall } from './database-worker.js';
 import type { JobDatabase } from './job-database.js';
@@ -22,7 +23,8 @@ export class DatabaseThread {
     method: Method,
     ...args: Parameters<JobDatabase[Method]>
   ): Promise<ReturnType<JobDatabase[Method]>> {
-    return unwrapOutcome(await this.pool.run({ folder: this.folder, method, args } satisfies DatabaseCall));
+    const call: DatabaseCall = { folder: this.folder, method, args };
+    return unwrapOutcome(await this.pool.run(call, { transferList: largeBuffersOf(args) }));
   }
 
   async close(): Promise<void> {

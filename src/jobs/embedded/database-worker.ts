@@ -1,5 +1,6 @@
 import { messageOf, VolquoteError } from '../../errors.js';
-import { captureOutcome, type ThreadOutcome } from '../../service/thread-outcome.js';
+import { withBuffersMoved } from '../../service/large-buffers.js';
+import { captureOutcome } from '../../service/thread-outcome.js';
 import { storeUnavailable } from '../job-backend.js';
 import { JobDatabase } from './job-database.js';
 
@@ -12,8 +13,8 @@ export interface DatabaseCall {
 let database: JobDatabase | undefined;
 
 /** Calls one method. The database opens on first use, and again after a failed opening. */
-export default function callDatabase({ folder, method, args }: DatabaseCall): Promise<ThreadOutcome<unknown>> {
-  return captureOutcome(() => {
+export default async function callDatabase({ folder, method, args }: DatabaseCall): Promise<unknown> {
+  const outcome = await captureOutcome(() => {
     try {
       if (method === 'close') return database?.close();
       return call(folder, method, args);
@@ -21,6 +22,7 @@ export default function callDatabase({ folder, method, args }: DatabaseCall): Pr
       throw explain(error, folder);
     }
   });
+  return withBuffersMoved(outcome);
 }
 
 function call(folder: string, method: keyof JobDatabase, args: unknown[], mayReopen = true): unknown {

@@ -18,6 +18,7 @@ export const backtestKind: JobKind<BacktestRequest, BacktestResult, BacktestRequ
     return resolved;
   },
 
+  hasUpload: true,
   echo: withoutContent,
   run: async (resolved, execute) => (await execute([resolved], 1))[0],
 

@@ -16,6 +16,7 @@ export const calibrationKind: JobKind<CalibrationRequest, CalibrationResult, Cal
     return request;
   },
 
+  hasUpload: true,
   echo: withoutContent,
   run: async (resolved, execute) => (await execute([resolved], 1))[0],
 

@@ -1,0 +1,34 @@
+import { messageNamed } from '../../contract/descriptors.js';
+import { CreateJobRequest } from '../../contract/generated/volquote/v1/job.js';
+import type { Preset } from '../../contract/generated/volquote/v1/model.js';
+import { parseJson } from '../../contract/json/parse.js';
+import { malformedMessage } from '../../contract/malformed-message.js';
+import type { UnreadRequest } from '../../contract/unread-request.js';
+import { checkProtobuf } from '../../contract/value-count.js';
+import { withBuffersMoved } from '../../service/large-buffers.js';
+import { Presets } from '../../service/presets.js';
+import { captureOutcome } from '../../service/thread-outcome.js';
+import type { JobEnvironment } from '../job-kind.js';
+import { prepareJob } from './prepare-job.js';
+
+export interface IntakeTask {
+  readonly request: UnreadRequest;
+  readonly presets: readonly Preset[];
+  readonly limits: JobEnvironment['limits'];
+}
+
+function read({ encoding, bytes }: UnreadRequest): unknown {
+  if (encoding === 'json') return parseJson(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  const message = messageNamed('CreateJobRequest');
+  try {
+    checkProtobuf(message, bytes);
+    return CreateJobRequest.decode(bytes);
+  } catch (cause) {
+    throw malformedMessage(message, cause);
+  }
+}
+
+export default async function prepareOnThread({ request, presets, limits }: IntakeTask): Promise<unknown> {
+  const environment = { presets: new Presets(presets), limits };
+  return withBuffersMoved(await captureOutcome(() => prepareJob(read(request), environment)));
+}
