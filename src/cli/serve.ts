@@ -1,9 +1,20 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { ALL_SETTINGS, addSettingOptions, settingsOf } from './setting-options.js';
+
+/**
+ * When the objects of some line of code happen to outlive one collection, V8 allocates all later ones as long-lived.
+ * Each of them then keeps its whole call alive after the call has ended, which can halve the rate of gRPC quotes for
+ * the life of the process.
+ */
+function keepCallsShortLived(): void {
+  setFlagsFromString('--no-allocation-site-pretenuring');
+}
 
 export function serveCommand(): Command {
   const command = new Command('serve').description('serve quotes and jobs over HTTP and gRPC');
   return addSettingOptions(command, ALL_SETTINGS).action(async (flags) => {
+    keepCallsShortLived();
     // The servers are loaded only here, which keeps the other commands quick to start.
     const [{ daemonHost, stopSignal }, { startServer }] = await Promise.all([
       import('./daemon.js'),
