@@ -2,8 +2,8 @@
 import { grpcRate, httpRate, median, requestAt } from './support/load.js';
 import { startEcho, startService } from './support/servers.js';
 
-const ROUNDS = 7;
-const SECONDS = 2;
+const ROUNDS = 15;
+const SECONDS = 1;
 const BATCH = 1000;
 
 const requests = (fields, state) => Array.from({ length: BATCH }, (_, index) => requestAt(index, fields, state));
