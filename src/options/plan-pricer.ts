@@ -20,6 +20,7 @@ const correctionOf = readerCache((table: PriceTable) => new PriceCorrection(tabl
 
 /** The Fourier price, plus the solved effect of the price of volatility risk when there is one. */
 class Pricer implements CheckedPricer {
+  private readonly correction: PriceCorrection | undefined;
   // The last evaluation, which a fill asks for again.
   private moneyness = Number.NaN;
   private variance = Number.NaN;
@@ -29,13 +30,15 @@ class Pricer implements CheckedPricer {
   constructor(
     private readonly model: PricingModel,
     private readonly table?: SolvedTable,
-  ) {}
+  ) {
+    this.correction = table && correctionOf(table);
+  }
 
   greeks(moneyness: number, variance: number, life: number, out: Greeks): void {
     const { model, timeValue } = this;
     if (moneyness !== this.moneyness || variance !== this.variance || life !== this.life) {
       affineTimeValue(model, model.option.variancePremium, moneyness, variance, life, timeValue);
-      if (this.table !== undefined) correctionOf(this.table).addTo(moneyness, variance, life, timeValue);
+      this.correction?.addTo(moneyness, variance, life, timeValue);
       this.moneyness = moneyness;
       this.variance = variance;
       this.life = life;
