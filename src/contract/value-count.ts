@@ -1,7 +1,7 @@
 // A value takes a byte or two to send and a microsecond to parse and check, so a request within its limit in bytes could
 // still hold the event loop for seconds. Its values are counted before it is parsed.
 import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
-import { BinaryReader, WireType } from '@bufbuild/protobuf/wire';
+import { type BinaryReader, WireType } from '@bufbuild/protobuf/wire';
 import { VolquoteError } from '../errors.js';
 
 /** For a request, and for each item of a batch. One that sets every field has under 200. */
@@ -46,9 +46,4 @@ export class ProtobufValueCounter {
     this.count += values;
     if (this.count > MAX_REQUEST_VALUES) throw tooManyValues();
   }
-}
-
-/** Small messages are checked too: at a tag that is not one, the generated decoder drops the rest without a word. */
-export function checkProtobuf(message: DescMessage, bytes: Uint8Array): void {
-  new ProtobufValueCounter(new BinaryReader(bytes)).skipFields(message, bytes.length);
 }

@@ -1,11 +1,11 @@
 import type { DescMethod } from '@bufbuild/protobuf';
 import { BinaryWriter } from '@bufbuild/protobuf/wire';
+import { type Decoder, decodeProtobuf, malformedMessage } from '../contract/decode-protobuf.js';
 import { JobServiceDefinition } from '../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../contract/generated/volquote/v1/quote.js';
 import { itemListOf } from '../contract/item-list.js';
-import { malformedMessage } from '../contract/malformed-message.js';
 import { UnreadRequest } from '../contract/unread-request.js';
-import { checkProtobuf, MAX_REQUEST_VALUES } from '../contract/value-count.js';
+import { MAX_REQUEST_VALUES } from '../contract/value-count.js';
 import { bodyTooLarge, isLeftUnread, maxRequestBytes } from '../service/limits.js';
 import { decodeAroundItems } from './item-runs.js';
 
@@ -17,7 +17,7 @@ export interface Codec {
 
 interface GeneratedMethod {
   readonly name: string;
-  readonly requestType: { decode(bytes: Uint8Array): unknown };
+  readonly requestType: Decoder;
   readonly responseType: { encode(message: unknown, writer: BinaryWriter): BinaryWriter };
 }
 
@@ -35,14 +35,7 @@ export function codecOf(rpc: DescMethod): Codec {
   if (generated === undefined) throw new Error(`no code was generated for ${rpc.name}`);
   const limit = maxRequestBytes(rpc.name);
   const itemList = itemListOf(rpc.input);
-  const decode = (bytes: Uint8Array): unknown => {
-    try {
-      checkProtobuf(rpc.input, bytes);
-      return generated.requestType.decode(bytes);
-    } catch (cause) {
-      throw malformedMessage(rpc.input, cause);
-    }
-  };
+  const decode = (bytes: Uint8Array): unknown => decodeProtobuf(rpc.input, generated.requestType, bytes);
   return {
     decode(bytes) {
       if (bytes.length > limit) throw bodyTooLarge(limit);

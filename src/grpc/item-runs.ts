@@ -1,7 +1,7 @@
 import type { DescField } from '@bufbuild/protobuf';
 import { BinaryReader, WireType } from '@bufbuild/protobuf/wire';
+import { malformedMessage } from '../contract/decode-protobuf.js';
 import { limitItems, MAX_COUNTED_ITEMS, UnreadItems } from '../contract/item-list.js';
-import { malformedMessage } from '../contract/malformed-message.js';
 import { MAX_REQUEST_VALUES, ProtobufValueCounter } from '../contract/value-count.js';
 
 /** No more bytes than an item may have values, so only a run that is one long item can pass that limit. */

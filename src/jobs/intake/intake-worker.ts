@@ -1,10 +1,9 @@
+import { decodeProtobuf } from '../../contract/decode-protobuf.js';
 import { messageNamed } from '../../contract/descriptors.js';
 import { CreateJobRequest } from '../../contract/generated/volquote/v1/job.js';
 import type { Preset } from '../../contract/generated/volquote/v1/model.js';
 import { parseJson } from '../../contract/json/parse.js';
-import { malformedMessage } from '../../contract/malformed-message.js';
 import type { UnreadRequest } from '../../contract/unread-request.js';
-import { checkProtobuf } from '../../contract/value-count.js';
 import { withBuffersMoved } from '../../service/large-buffers.js';
 import { Presets } from '../../service/presets.js';
 import { captureOutcome } from '../../service/thread-outcome.js';
@@ -19,13 +18,7 @@ export interface IntakeTask {
 
 function read({ encoding, bytes }: UnreadRequest): unknown {
   if (encoding === 'json') return parseJson(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
-  const message = messageNamed('CreateJobRequest');
-  try {
-    checkProtobuf(message, bytes);
-    return CreateJobRequest.decode(bytes);
-  } catch (cause) {
-    throw malformedMessage(message, cause);
-  }
+  return decodeProtobuf(messageNamed('CreateJobRequest'), CreateJobRequest, bytes);
 }
 
 export default async function prepareOnThread({ request, presets, limits }: IntakeTask): Promise<unknown> {
