@@ -57,8 +57,8 @@ step(
   },
 );
 
-step('kernel', ['src/simulation/assembly'], ['dist/kernel.wasm'], () => {
-  tool('asc', '--config', 'src/simulation/assembly/asconfig.json', '--outFile', 'dist/kernel.wasm');
+step('kernel', ['src/research/simulation/assembly'], ['dist/kernel.wasm'], () => {
+  tool('asc', '--config', 'src/research/simulation/assembly/asconfig.json', '--outFile', 'dist/kernel.wasm');
 });
 
 step('typescript', ['src', 'tsconfig.json'], ['dist/index.js'], () => {

@@ -1,4 +1,4 @@
-import { createEngine } from './service/engine.js';
+import { createEngine } from './engine.js';
 
 export type { CreateJobRequest, Job, JobResult, JobSpec } from './contract/generated/volquote/v1/job.js';
 export type { Method, Model, Preset, State, Variant, Venue } from './contract/generated/volquote/v1/model.js';
@@ -11,8 +11,8 @@ export type {
   QuoteRequest,
   SideQuote,
 } from './contract/generated/volquote/v1/quote.js';
+export { createEngine, type Engine, type EngineOptions, type Input } from './engine.js';
 export { type ErrorStatus, type FieldViolation, VolquoteError } from './errors.js';
-export { createEngine, type Engine, type EngineOptions, type Input } from './service/engine.js';
 
 /** The calls of an engine that has the built-in presets. */
 export const { quote, priceOption, runJob } = createEngine();

@@ -1,6 +1,6 @@
-import { createHost, type Host } from '../service/host.js';
-import type { Settings } from '../service/settings.js';
-import { createLogger } from '../telemetry/logger.js';
+import type { Settings } from '../runtime/settings.js';
+import { createLogger } from '../runtime/telemetry/logger.js';
+import { createHost, type Host } from '../transport/access/host.js';
 
 /** The host of a process that runs until it is told to stop. */
 export function daemonHost(settings: Settings): Host {

@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { errorDetailOf } from '../contract/error-detail.js';
 import { VolquoteError } from '../errors.js';
 import { packageVersion } from '../package-files.js';
-import { allCommands } from './commands.js';
+import { allCommands } from './commands/index.js';
 import { printJson } from './output.js';
 import { throwUsageErrors } from './usage-errors.js';
 

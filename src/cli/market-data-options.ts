@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { DataSource, ReadOptions } from '../market-data/index.js';
-import { DEFAULT_MAX_GAP_SECONDS, DEFAULT_MAX_UNPACKED_BYTES } from '../market-data/read-options.js';
+import type { DataSource, ReadOptions } from '../research/market-data/index.js';
+import { DEFAULT_MAX_GAP_SECONDS, DEFAULT_MAX_UNPACKED_BYTES } from '../research/market-data/read-options.js';
 
 /** The flags that `addMarketDataOptions` adds, as commander parses them. */
 export interface MarketDataFlags extends ReadOptions {

@@ -2,10 +2,10 @@ import { type DescField, type DescMessage, ScalarType } from '@bufbuild/protobuf
 import { type Command, Option } from 'commander';
 import { commentOf } from '../contract/descriptors.js';
 import { fieldError } from '../errors.js';
-import { readPresetFile } from '../service/preset-file.js';
-import { Presets } from '../service/presets.js';
-import type { Settings } from '../service/settings.js';
-import { readDataFile } from '../service/text-file.js';
+import { readPresetFile } from '../requests/presets/preset-file.js';
+import { Presets } from '../requests/presets/presets.js';
+import type { Settings } from '../runtime/settings.js';
+import { readDataFile } from '../runtime/text-file.js';
 
 type JsonObject = Record<string, unknown>;
 

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Job } from '../contract/generated/volquote/v1/job.js';
 import { startStandaloneJob } from '../jobs/standalone-job.js';
-import type { SettingName } from '../service/settings.js';
+import type { SettingName } from '../runtime/settings.js';
 import { withProgressBar } from './output.js';
 import { presetsOf } from './request-flags.js';
 import { settingsOf } from './setting-options.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { flagOf, readSettings, SETTINGS, type SettingName, type Settings, variableOf } from '../service/settings.js';
+import { flagOf, readSettings, SETTINGS, type SettingName, type Settings, variableOf } from '../runtime/settings.js';
 
 export const ALL_SETTINGS = Object.keys(SETTINGS) as SettingName[];
 

@@ -1,8 +1,8 @@
-import { GrpcServer } from '../grpc/server.js';
-import { buildApp } from '../http/app.js';
-import { closeHttp, listenHttp } from '../http/listen.js';
-import type { Host } from '../service/host.js';
 import { openService } from '../service/service.js';
+import type { Host } from '../transport/access/host.js';
+import { GrpcServer } from '../transport/grpc/server.js';
+import { buildApp } from '../transport/http/app.js';
+import { closeHttp, listenHttp } from '../transport/http/listen.js';
 
 /** How long sockets get to flush once no call is under way. */
 const FLUSH_MS = 1500;

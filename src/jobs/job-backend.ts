@@ -1,7 +1,7 @@
 import type { JobResult, JobState } from '../contract/generated/volquote/v1/job.js';
 import { VolquoteError } from '../errors.js';
-import type { Logger } from '../telemetry/logger.js';
-import type { Metrics } from '../telemetry/metrics.js';
+import type { Logger } from '../runtime/telemetry/logger.js';
+import type { Metrics } from '../runtime/telemetry/metrics.js';
 import type { StoredJob } from './stored-job.js';
 
 export interface JobQuery {

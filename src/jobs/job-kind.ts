@@ -1,6 +1,6 @@
-import type { Presets } from '../service/presets.js';
-import type { Settings } from '../service/settings.js';
-import type { Executor, ProgressListener } from '../simulation/executor.js';
+import type { Presets } from '../requests/presets/presets.js';
+import type { Executor, ProgressListener } from '../research/executor.js';
+import type { Settings } from '../runtime/settings.js';
 
 /** What a request is resolved against. */
 export interface JobEnvironment {

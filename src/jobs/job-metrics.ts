@@ -1,4 +1,4 @@
-import type { Metrics } from '../telemetry/metrics.js';
+import type { Metrics } from '../runtime/telemetry/metrics.js';
 import { JOB_KINDS } from './kinds/index.js';
 
 /** Starts the series of ended jobs at zero. A rate misses the event that makes a series appear, and jobs can be rare. */

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { JobResult, JobSpec } from '../contract/generated/volquote/v1/job.js';
-import { largeBuffersOf } from '../service/large-buffers.js';
+import { largeBuffersOf } from '../runtime/threads/large-buffers.js';
 import { JOB_KINDS, type KindName } from './kinds/index.js';
 import { runJob } from './run-job.js';
 import type { RunningTask, TaskPool } from './task-pool.js';

@@ -1,6 +1,6 @@
-import type { Settings } from '../service/settings.js';
-import type { Logger } from '../telemetry/logger.js';
-import type { Metrics } from '../telemetry/metrics.js';
+import type { Settings } from '../runtime/settings.js';
+import type { Logger } from '../runtime/telemetry/logger.js';
+import type { Metrics } from '../runtime/telemetry/metrics.js';
 import type { JobBackend } from './job-backend.js';
 import { zeroJobMetrics } from './job-metrics.js';
 

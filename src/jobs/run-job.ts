@@ -1,6 +1,6 @@
 import type { JobResult, JobSpec } from '../contract/generated/volquote/v1/job.js';
 import { finite } from '../quoting/finite.js';
-import type { Executor } from '../simulation/executor.js';
+import type { Executor } from '../research/executor.js';
 import { JOB_KINDS, type KindName } from './kinds/index.js';
 
 /** Runs a resolved job's program with any executor of its tasks, and refuses a result that JSON could not carry. */

@@ -1,6 +1,6 @@
 import { Piscina } from 'piscina';
 import { builtFile } from '../package-files.js';
-import { unwrapOutcome } from '../service/thread-outcome.js';
+import { unwrapOutcome } from '../runtime/threads/thread-outcome.js';
 import { JOB_KINDS, type KindName } from './kinds/index.js';
 import type { ThreadTask } from './task-worker.js';
 

@@ -1,4 +1,4 @@
-import { captureOutcome, type ThreadOutcome } from '../service/thread-outcome.js';
+import { captureOutcome, type ThreadOutcome } from '../runtime/threads/thread-outcome.js';
 import { JOB_KINDS, type KindName } from './kinds/index.js';
 
 export interface ThreadTask {

@@ -1,6 +1,6 @@
 import { VolquoteError } from '../errors.js';
-import type { Model } from '../model/model.js';
-import type { Shortfall } from '../options/pde/grid-errors.js';
+import type { Model } from '../models/core/model.js';
+import type { Shortfall } from '../models/options/pde/grid-errors.js';
 
 export interface QuoteWarning {
   reason: string;

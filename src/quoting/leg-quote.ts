@@ -1,4 +1,5 @@
-import type { OrderFlow } from '../model/model.js';
+import type { OrderFlow } from '../models/core/model.js';
+import { finite } from './finite.js';
 import {
   type AdjustmentRule,
   applyVenueRules,
@@ -7,8 +8,7 @@ import {
   type VenueObserver,
   type VenueRules,
   type WithholdReason,
-} from '../venue/venue-rules.js';
-import { finite } from './finite.js';
+} from './venue/venue-rules.js';
 
 export interface SideQuote {
   price: number;

@@ -1,10 +1,10 @@
-import type { OptionModel, PricingModel } from '../model/model.js';
-import { joinPlans, mapPlan, type Plan } from '../model/plan.js';
-import type { MarketState, StateRange } from '../model/state.js';
-import type { Shortfall } from '../options/pde/grid-errors.js';
-import { planPricer } from '../options/plan-pricer.js';
-import { type Greeks, zeroGreeks } from '../options/pricer.js';
-import { planRiskMoments } from '../options/risk-moments.js';
+import type { OptionModel, PricingModel } from '../models/core/model.js';
+import { joinPlans, mapPlan, type Plan } from '../models/core/plan.js';
+import type { MarketState, StateRange } from '../models/core/state.js';
+import type { Shortfall } from '../models/options/pde/grid-errors.js';
+import { planPricer } from '../models/options/plan-pricer.js';
+import { type Greeks, zeroGreeks } from '../models/options/pricer.js';
+import { planRiskMoments } from '../models/options/risk/moments.js';
 import { finite } from './finite.js';
 
 export interface OptionRisk {

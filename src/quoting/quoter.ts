@@ -1,13 +1,13 @@
-import { inOrders, isOptionModel, type Method, type Model, type OptionModel } from '../model/model.js';
-import { joinPlans, mapPlan, type Plan } from '../model/plan.js';
-import { type MarketState, rangeOf } from '../model/state.js';
-import { planPolicy } from '../policies/plan-policy.js';
-import { closedDistances, type Distances, type Policy } from '../policies/policy.js';
-import type { VenueRules } from '../venue/venue-rules.js';
+import { inOrders, isOptionModel, type Method, type Model, type OptionModel } from '../models/core/model.js';
+import { joinPlans, mapPlan, type Plan } from '../models/core/plan.js';
+import { closedDistances, type Distances, type Policy } from '../models/core/policy.js';
+import { type MarketState, rangeOf } from '../models/core/state.js';
+import { planPolicy } from '../models/plan-policy.js';
 import { checkAccuracy, optionWarnings, type QuoteWarning } from './accuracy.js';
 import { finite } from './finite.js';
 import { type LegQuote, LegQuoter } from './leg-quote.js';
 import { type OptionRisk, type OptionValuation, planOptionValuation } from './option-valuation.js';
+import type { VenueRules } from './venue/venue-rules.js';
 
 /** All that a quote depends on besides the state. */
 export interface QuoteSetup {

@@ -1,14 +1,14 @@
 import type { Job, JobResult, JobSpec } from '../contract/generated/volquote/v1/job.js';
 import { show } from '../contract/violations.js';
 import { fieldError, VolquoteError } from '../errors.js';
-import { backtestReport } from './backtest-report.js';
-import { backtestTables } from './backtest-tables.js';
-import { calibrationReport } from './calibration-report.js';
-import { calibrationTables } from './calibration-tables.js';
-import { frontierReport } from './frontier-report.js';
-import { frontierTables } from './frontier-tables.js';
-import { simulationReport } from './simulation-report.js';
-import { simulationTables } from './simulation-tables.js';
+import { backtestReport } from './results/backtest-report.js';
+import { backtestTables } from './results/backtest-tables.js';
+import { calibrationReport } from './results/calibration-report.js';
+import { calibrationTables } from './results/calibration-tables.js';
+import { frontierReport } from './results/frontier-report.js';
+import { frontierTables } from './results/frontier-tables.js';
+import { simulationReport } from './results/simulation-report.js';
+import { simulationTables } from './results/simulation-tables.js';
 import { type Table, tableCsv } from './table.js';
 
 type Kind = keyof JobResult;

@@ -2,8 +2,8 @@ import { Piscina } from 'piscina';
 import type { Job } from '../contract/generated/volquote/v1/job.js';
 import { VolquoteError } from '../errors.js';
 import { builtFile } from '../package-files.js';
-import { overloaded } from '../service/load-gate.js';
-import { unwrapOutcome } from '../service/thread-outcome.js';
+import { overloaded } from '../runtime/load-gate.js';
+import { unwrapOutcome } from '../runtime/threads/thread-outcome.js';
 import type { ReportTask } from './report-worker.js';
 
 /** The most reports that are being drawn or waiting for it. Each holds its job's result in memory. */

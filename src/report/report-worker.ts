@@ -1,5 +1,5 @@
 import type { Job } from '../contract/generated/volquote/v1/job.js';
-import { captureOutcome, type ThreadOutcome } from '../service/thread-outcome.js';
+import { captureOutcome, type ThreadOutcome } from '../runtime/threads/thread-outcome.js';
 import { jobCsv, jobPage } from './job-report.js';
 
 export interface ReportTask {

@@ -2,12 +2,12 @@ import type { DescMethod } from '@bufbuild/protobuf';
 import { RPCS } from '../contract/descriptors.js';
 import type { PriceOptionRequest, QuoteRequest } from '../contract/generated/volquote/v1/quote.js';
 import { validatorOf } from '../contract/validator.js';
-import type { CallContext } from './call-context.js';
+import type { Presets } from '../requests/presets/presets.js';
+import { resolvePricing, resolveQuote } from '../requests/resolve-quote.js';
+import type { CallContext } from '../runtime/call-context.js';
+import type { LoadGate } from '../runtime/load-gate.js';
 import type { JobService } from './job-service.js';
-import type { LoadGate } from './load-gate.js';
-import type { Presets } from './presets.js';
 import type { QuoteService } from './quote-service.js';
-import { resolvePricing, resolveQuote } from './resolve-quote.js';
 
 /** One RPC with its one handler, as both transports see it. */
 export interface Call {

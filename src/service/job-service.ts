@@ -12,8 +12,8 @@ import { fieldError, VolquoteError } from '../errors.js';
 import type { JobIntake } from '../jobs/intake/job-intake.js';
 import type { JobBackend } from '../jobs/job-backend.js';
 import { hasEnded, JOB_FORMAT_VERSION, type StoredJob } from '../jobs/stored-job.js';
-import type { CallContext } from './call-context.js';
-import { unwrapOutcome } from './thread-outcome.js';
+import type { CallContext } from '../runtime/call-context.js';
+import { unwrapOutcome } from '../runtime/threads/thread-outcome.js';
 
 const DEFAULT_PAGE_SIZE = 50;
 const WATCH_INTERVAL_MS = 100;

@@ -2,8 +2,8 @@ import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { BatchGetQuotesResponse, LegQuote, QuoteResult } from '../contract/generated/volquote/v1/quote.js';
 import { countItems, UnreadItems } from '../contract/item-list.js';
 import { fieldError } from '../errors.js';
-import { type CallContext, deadlineExceeded } from './call-context.js';
-import { MAX_BATCH_FAULTS, MAX_BATCH_LEVELS } from './limits.js';
+import { type CallContext, deadlineExceeded } from '../runtime/call-context.js';
+import { MAX_BATCH_FAULTS, MAX_BATCH_LEVELS } from '../runtime/limits.js';
 
 /** A batch lets other calls in after this long. */
 const SLICE_MS = 4;

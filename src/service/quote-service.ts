@@ -11,16 +11,16 @@ import type {
   QuoteResult,
 } from '../contract/generated/volquote/v1/quote.js';
 import { type Validator, validatorOf } from '../contract/validator.js';
-import type { Logger } from '../telemetry/logger.js';
-import type { Metrics, Tally } from '../telemetry/metrics.js';
-import type { CallContext } from './call-context.js';
-import type { LoadGate } from './load-gate.js';
+import type { Presets } from '../requests/presets/presets.js';
+import { planPriceMessage, planQuoteMessage } from '../requests/quote-plans.js';
+import { resolveQuote } from '../requests/resolve-quote.js';
+import type { CallContext } from '../runtime/call-context.js';
+import type { LoadGate } from '../runtime/load-gate.js';
+import type { Logger } from '../runtime/telemetry/logger.js';
+import type { Metrics, Tally } from '../runtime/telemetry/metrics.js';
+import type { SolveService } from '../runtime/threads/solve-service.js';
 import { PartedResponse } from './parted-response.js';
-import type { Presets } from './presets.js';
 import { quoteBatch } from './quote-batch.js';
-import { planPriceMessage, planQuoteMessage } from './quote-plans.js';
-import { resolveQuote } from './resolve-quote.js';
-import type { SolveService } from './solve-service.js';
 
 /** The handlers of QuoteService. Those that may need a solve return a promise only when they do. */
 export class QuoteService {

@@ -1,16 +1,16 @@
 import { JobIntake } from '../jobs/intake/job-intake.js';
 import { watchBackend } from '../jobs/job-backend.js';
 import { openBackend } from '../jobs/open-backend.js';
+import { PresetLoader } from '../requests/presets/preset-loader.js';
+import { Presets } from '../requests/presets/presets.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { SolveService } from '../runtime/threads/solve-service.js';
 import { bindCalls, type Call } from './calls.js';
-import type { Host } from './host.js';
 import { JobService } from './job-service.js';
-import { PresetLoader } from './preset-loader.js';
-import { Presets } from './presets.js';
 import { QuoteService } from './quote-service.js';
-import { SolveService } from './solve-service.js';
 
 /** The whole service but its sockets. */
-export interface Service extends Host {
+export interface Service extends Runtime {
   readonly calls: readonly Call[];
   readonly quotes: QuoteService;
   readonly jobs: JobService;
@@ -18,7 +18,7 @@ export interface Service extends Host {
   close(): Promise<void>;
 }
 
-export async function openService(host: Host): Promise<Service> {
+export async function openService<Host extends Runtime>(host: Host): Promise<Host & Service> {
   const { settings, logger, metrics, gate } = host;
   const presets = new Presets();
   const solves = new SolveService(settings, gate, metrics, logger);

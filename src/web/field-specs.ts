@@ -1,5 +1,5 @@
 import type { Preset } from '../contract/generated/volquote/v1/model.js';
-import type { Variant } from '../model/model.js';
+import type { Variant } from '../models/core/model.js';
 
 export type Value = number | string;
 

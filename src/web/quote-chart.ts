@@ -1,7 +1,7 @@
 import type * as PlotLibrary from '@observablehq/plot';
 import type { Quote } from '../contract/generated/volquote/v1/quote.js';
-import { layOutAxis } from '../report/chart-axis.js';
-import { paletteColor } from '../report/palette.js';
+import { layOutAxis } from '../report/charts/chart-axis.js';
+import { paletteColor } from '../report/charts/palette.js';
 import { element } from './dom.js';
 import type { Leg } from './setup-panel.js';
 

@@ -1,5 +1,5 @@
 import type { Preset } from '../contract/generated/volquote/v1/model.js';
-import type { Variant } from '../model/model.js';
+import type { Variant } from '../models/core/model.js';
 import { byId, shortName } from './dom.js';
 import { assign, Field, type Json, SliderField, writeFields } from './field.js';
 import { isOptionVariant, modelSpecs, suggestedHorizon, tidy, VARIANT_NOTES, variantSpecs } from './field-specs.js';

@@ -5,16 +5,16 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { syntheticCsv } from '../../dist/calibration/synthetic-files.js';
-import { SAMPLE_MARKET } from '../../dist/calibration/synthetic-market.js';
+import { syntheticCsv } from '../../dist/research/market-data/synthetic/synthetic-files.js';
+import { SAMPLE_MARKET } from '../../dist/research/market-data/synthetic/synthetic-market.js';
 
 /** A little under the sample market's books and prints a second, so that each size is at least what it says. */
 const ROWS_PER_SECOND = 6.9;
 
 const moduleUrl = (path) => JSON.stringify(new URL(`../../dist/${path}`, import.meta.url).href);
 const CALIBRATE = `
-  import { calibrate } from ${moduleUrl('calibration/calibrate.js')};
-  import { readMarketData } from ${moduleUrl('market-data/index.js')};
+  import { calibrate } from ${moduleUrl('research/calibration/calibrate.js')};
+  import { readMarketData } from ${moduleUrl('research/market-data/index.js')};
   const data = await readMarketData(...process.argv.slice(1).map((path) => ({ name: path, path })));
   const { model } = calibrate(data);
   const rows = data.tradeFile.rowsRead + data.quoteFile.rowsRead;

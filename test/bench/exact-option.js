@@ -1,13 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { rangeOf } from '../../dist/model/state.js';
+import { closedDistances } from '../../dist/models/core/policy.js';
+import { rangeOf } from '../../dist/models/core/state.js';
+import { gridDifferences } from '../../dist/models/options/exact/grid-error.js';
+import { planExactOption, solveExactOption } from '../../dist/models/options/exact/index.js';
+import { march } from '../../dist/models/options/exact/march.js';
+import { planPricer } from '../../dist/models/options/plan-pricer.js';
 import { axisNodes } from '../../dist/numerics/sinh-axis.js';
-import { gridDifferences } from '../../dist/options/exact/grid-error.js';
-import { planExactOption, solveExactOption } from '../../dist/options/exact/index.js';
-import { march } from '../../dist/options/exact/march.js';
-import { planPricer } from '../../dist/options/plan-pricer.js';
-import { closedDistances } from '../../dist/policies/policy.js';
-import { simulate } from '../../dist/simulation/index.js';
+import { simulate } from '../../dist/research/simulation/index.js';
 import { presetModel } from './support/preset-model.js';
 
 const STATE = { midPrice: 100, variance: 4, inventory: 0, optionInventory: 0, time: 0, impact: 0 };

@@ -1,5 +1,5 @@
-import { planExactStock, solveExactStock } from '../../dist/policies/exact-stock/index.js';
-import { closedDistances } from '../../dist/policies/policy.js';
+import { closedDistances } from '../../dist/models/core/policy.js';
+import { planExactStock, solveExactStock } from '../../dist/models/stock/exact/index.js';
 
 const PAPER = {
   variant: 'stock',

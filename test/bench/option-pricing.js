@@ -1,10 +1,10 @@
-import { rangeOf } from '../../dist/model/state.js';
-import { planPricer } from '../../dist/options/plan-pricer.js';
-import { zeroGreeks } from '../../dist/options/pricer.js';
-import { planRiskMoments } from '../../dist/options/risk-moments.js';
-import { planOptionAsymptotic, planOptionClosedForm } from '../../dist/policies/option-formulas.js';
-import { closedDistances } from '../../dist/policies/policy.js';
-import { resolvePlan, runSolve } from '../../dist/policies/solvers.js';
+import { closedDistances } from '../../dist/models/core/policy.js';
+import { rangeOf } from '../../dist/models/core/state.js';
+import { planOptionAsymptotic, planOptionClosedForm } from '../../dist/models/options/formulas.js';
+import { planPricer } from '../../dist/models/options/plan-pricer.js';
+import { zeroGreeks } from '../../dist/models/options/pricer.js';
+import { planRiskMoments } from '../../dist/models/options/risk/moments.js';
+import { resolvePlan, runSolve } from '../../dist/models/solvers.js';
 import { presetModel } from './support/preset-model.js';
 
 const PAPER = presetModel('paper-option');

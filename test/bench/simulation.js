@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import { runSimulation, runSimulationTask } from '../../dist/simulation/index.js';
+import { runSimulation, runSimulationTask } from '../../dist/research/simulation/index.js';
 import { presetModel } from './support/preset-model.js';
 
 const BASELINE_SOURCE = join(import.meta.dirname, '../../../shared/baseline/simulate.c');

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { syntheticCsv } from '../../src/calibration/synthetic-files.js';
-import { SAMPLE_MARKET } from '../../src/calibration/synthetic-market.js';
+import { syntheticCsv } from '../../src/research/market-data/synthetic/synthetic-files.js';
+import { SAMPLE_MARKET } from '../../src/research/market-data/synthetic/synthetic-market.js';
 import { httpClient, LONG_JOB, QUOTE, simulationJob, until } from '../support/api.js';
 
 const MARKET = { ...SAMPLE_MARKET, seconds: 1800 };

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
-import { sampleUpload } from '../calibration/uploads.js';
+import { sampleUpload } from '../research/calibration/uploads.js';
 import { until } from '../support/api.js';
 import { tempFile } from '../support/files.js';
 import { testServer } from '../support/server.js';

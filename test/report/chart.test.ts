@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { DOMParser } from 'linkedom';
 import { describe, expect, it } from 'vitest';
-import { svgFile } from '../../src/report/chart.js';
-import { layOutAxis } from '../../src/report/chart-axis.js';
-import { pointsOf } from '../../src/report/chart-spec.js';
-import { profitChart } from '../../src/report/experiment-charts.js';
+import { svgFile } from '../../src/report/charts/chart.js';
+import { layOutAxis } from '../../src/report/charts/chart-axis.js';
+import { pointsOf } from '../../src/report/charts/chart-spec.js';
+import { profitChart } from '../../src/report/results/experiment-charts.js';
 
 function draw(series, axes = {}) {
   const svg = svgFile([{ title: 'A <title>', x: { label: 'Time' }, y: { label: 'P & L' }, series, ...axes }]);

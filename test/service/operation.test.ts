@@ -6,10 +6,10 @@ import { credentials, makeGenericClientConstructor, status } from '@grpc/grpc-js
 import { service as healthService } from 'grpc-health-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { QuoteRequest } from '../../src/contract/generated/volquote/v1/quote.js';
-import { createHost } from '../../src/service/host.js';
-import { LoadGate } from '../../src/service/load-gate.js';
-import { readSettings } from '../../src/service/settings.js';
-import { Metrics } from '../../src/telemetry/metrics.js';
+import { LoadGate } from '../../src/runtime/load-gate.js';
+import { readSettings } from '../../src/runtime/settings.js';
+import { Metrics } from '../../src/runtime/telemetry/metrics.js';
+import { createHost } from '../../src/transport/access/host.js';
 import { LONG_JOB, QUOTE, STATE, simulationJob, until } from '../support/api.js';
 import { testServer } from '../support/server.js';
 

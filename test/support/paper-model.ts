@@ -1,6 +1,6 @@
-import { BUILT_IN_PRESETS } from '../../src/service/built-in-presets.js';
-import { Faults } from '../../src/service/faults.js';
-import { resolveModel } from '../../src/service/resolve-model.js';
+import { Faults } from '../../src/requests/faults.js';
+import { BUILT_IN_PRESETS } from '../../src/requests/presets/built-in-presets.js';
+import { resolveModel } from '../../src/requests/resolve-model.js';
 
 const preset = BUILT_IN_PRESETS.find(({ name }) => name === 'paper');
 

@@ -1,7 +1,7 @@
 import { startServer } from '../../src/cli/start-server.js';
-import { createHost } from '../../src/service/host.js';
-import { readSettings } from '../../src/service/settings.js';
-import { createLogger } from '../../src/telemetry/logger.js';
+import { readSettings } from '../../src/runtime/settings.js';
+import { createLogger } from '../../src/runtime/telemetry/logger.js';
+import { createHost } from '../../src/transport/access/host.js';
 import { httpClient } from './api.js';
 import { tempFolder } from './files.js';
 import { grpcClient } from './grpc-client.js';

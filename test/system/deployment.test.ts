@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { readSettings, SETTINGS, variableOf } from '../../src/service/settings.js';
+import { readSettings, SETTINGS, variableOf } from '../../src/runtime/settings.js';
 import { tempFile, tempFolder } from '../support/files.js';
 import { startProcess } from '../support/process.js';
 

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { type MarketData, type ReadOptions, readMarketData } from '../../src/market-data/index.js';
-import { causes, expectConsistent } from '../market-data/files.js';
+import { type MarketData, type ReadOptions, readMarketData } from '../../src/research/market-data/index.js';
+import { causes, expectConsistent } from '../research/market-data/files.js';
 
 async function readSet(set: string, trades: string, quotes: string, options?: ReadOptions) {
   const source = (name: string) => ({

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { variableOf } from '../../src/service/settings.js';
+import { variableOf } from '../../src/runtime/settings.js';
 import { describeBackend } from '../jobs/backend-contract.js';
 import { startRedis, startWorker } from '../support/redis.js';
 import { testServer } from '../support/server.js';

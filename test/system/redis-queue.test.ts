@@ -3,7 +3,7 @@ import { RedisConnection } from '../../src/jobs/redis/connection.js';
 import { ShardedRun } from '../../src/jobs/redis/sharded-run.js';
 import { pause } from '../../src/jobs/redis/waiting.js';
 import { WorkQueue } from '../../src/jobs/redis/work-queue.js';
-import { createLogger } from '../../src/telemetry/logger.js';
+import { createLogger } from '../../src/runtime/telemetry/logger.js';
 import { until } from '../support/api.js';
 import { startRedis, stopCluster } from '../support/redis.js';
 

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { BUILT_IN_PRESETS } from '../../src/service/built-in-presets.js';
+import { BUILT_IN_PRESETS } from '../../src/requests/presets/built-in-presets.js';
 import { curlCommand } from '../../src/web/curl.js';
 import { writeFields } from '../../src/web/field.js';
 import { modelSpecs, VARIANT_NOTES, variantSpecs } from '../../src/web/field-specs.js';

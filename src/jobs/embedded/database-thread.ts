@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { Piscina } from 'piscina';
 import { builtFile } from '../../package-files.js';
-import { largeBuffersOf } from '../../service/large-buffers.js';
-import { unwrapOutcome } from '../../service/thread-outcome.js';
+import { largeBuffersOf } from '../../runtime/threads/large-buffers.js';
+import { unwrapOutcome } from '../../runtime/threads/thread-outcome.js';
 import type { DatabaseCall } from './database-worker.js';
 import type { JobDatabase } from './job-database.js';
 

@@ -1,6 +1,6 @@
 import { messageOf, VolquoteError } from '../../errors.js';
-import { withBuffersMoved } from '../../service/large-buffers.js';
-import { captureOutcome } from '../../service/thread-outcome.js';
+import { withBuffersMoved } from '../../runtime/threads/large-buffers.js';
+import { captureOutcome } from '../../runtime/threads/thread-outcome.js';
 import { storeUnavailable } from '../job-backend.js';
 import { JobDatabase } from './job-database.js';
 

@@ -1,9 +1,9 @@
 import { errorDetailOf } from '../../contract/error-detail.js';
 import type { JobResult } from '../../contract/generated/volquote/v1/job.js';
 import { messageOf, VolquoteError } from '../../errors.js';
-import type { Settings } from '../../service/settings.js';
-import type { Logger } from '../../telemetry/logger.js';
-import type { Metrics } from '../../telemetry/metrics.js';
+import type { Settings } from '../../runtime/settings.js';
+import type { Logger } from '../../runtime/telemetry/logger.js';
+import type { Metrics } from '../../runtime/telemetry/metrics.js';
 import { type JobBackend, type JobPage, type JobQuery, queueFull, recordEnd } from '../job-backend.js';
 import type { KindName } from '../kinds/index.js';
 import { LocalRun } from '../local-run.js';

@@ -4,9 +4,9 @@ import { CreateJobRequest } from '../../contract/generated/volquote/v1/job.js';
 import type { Preset } from '../../contract/generated/volquote/v1/model.js';
 import { parseJson } from '../../contract/json/parse.js';
 import type { UnreadRequest } from '../../contract/unread-request.js';
-import { withBuffersMoved } from '../../service/large-buffers.js';
-import { Presets } from '../../service/presets.js';
-import { captureOutcome } from '../../service/thread-outcome.js';
+import { Presets } from '../../requests/presets/presets.js';
+import { withBuffersMoved } from '../../runtime/threads/large-buffers.js';
+import { captureOutcome } from '../../runtime/threads/thread-outcome.js';
 import type { JobEnvironment } from '../job-kind.js';
 import { prepareJob } from './prepare-job.js';
 

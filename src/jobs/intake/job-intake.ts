@@ -1,10 +1,10 @@
 import { Piscina } from 'piscina';
 import { UnreadRequest } from '../../contract/unread-request.js';
 import { builtFile } from '../../package-files.js';
-import { largeBuffersOf } from '../../service/large-buffers.js';
-import { LARGE_BODY_BUDGET, tooManyLargeRequests } from '../../service/limits.js';
-import { shuttingDown } from '../../service/load-gate.js';
-import { unwrapOutcome } from '../../service/thread-outcome.js';
+import { LARGE_BODY_BUDGET, tooManyLargeRequests } from '../../runtime/limits.js';
+import { shuttingDown } from '../../runtime/load-gate.js';
+import { largeBuffersOf } from '../../runtime/threads/large-buffers.js';
+import { unwrapOutcome } from '../../runtime/threads/thread-outcome.js';
 import type { JobEnvironment } from '../job-kind.js';
 import type { IntakeTask } from './intake-worker.js';
 import { type PreparedJob, prepareJob } from './prepare-job.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { CreateJobRequest, type JobSpec } from '../../contract/generated/volquote/v1/job.js';
-import { captureOutcome, type ThreadOutcome } from '../../service/thread-outcome.js';
+import { captureOutcome, type ThreadOutcome } from '../../runtime/threads/thread-outcome.js';
 import type { JobEnvironment } from '../job-kind.js';
 import type { KindName } from '../kinds/index.js';
 import { checkJobRequest, resolveJob } from '../resolve-job.js';

@@ -1,5 +1,5 @@
 import type { BacktestRequest, BacktestResult } from '../../contract/generated/volquote/v1/backtest.js';
-import { backtestResult, resolveBacktest } from '../../service/backtest-request.js';
+import { backtestResult, resolveBacktest } from '../../requests/backtest-request.js';
 import type { JobKind } from '../job-kind.js';
 import { checkWithin } from './experiment.js';
 import { checkUpload, readUpload, withoutContent } from './uploaded-data.js';

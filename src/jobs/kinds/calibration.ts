@@ -1,6 +1,6 @@
-import { checkSizing } from '../../calibration/position-sizing.js';
 import type { CalibrationRequest, CalibrationResult } from '../../contract/generated/volquote/v1/calibration.js';
-import { calibrationResult } from '../../service/calibration-result.js';
+import { calibrationResult } from '../../requests/calibration-result.js';
+import { checkSizing } from '../../research/calibration/position-sizing.js';
 import type { JobKind } from '../job-kind.js';
 import { checkWithin } from './experiment.js';
 import { checkUpload, readUpload, withoutContent } from './uploaded-data.js';

@@ -4,12 +4,12 @@ import type { Model as ModelMessage, Preset } from '../../contract/generated/vol
 import type { SimulationRequest } from '../../contract/generated/volquote/v1/simulation.js';
 import type { Strategy as StrategyName } from '../../contract/generated/volquote/v1/simulation_result.js';
 import { fieldError, VolquoteError } from '../../errors.js';
-import type { Faults } from '../../service/faults.js';
-import { overlayModel } from '../../service/overrides.js';
-import { resolveModel } from '../../service/resolve-model.js';
-import { resolveState } from '../../service/resolve-state.js';
-import { findUnusableSettings, withoutUnusedSettings } from '../../service/unusable-settings.js';
-import type { ExperimentSpec, SimulationTask, Strategy } from '../../simulation/index.js';
+import type { Faults } from '../../requests/faults.js';
+import { overlayModel } from '../../requests/overrides.js';
+import { resolveModel } from '../../requests/resolve-model.js';
+import { resolveState } from '../../requests/resolve-state.js';
+import { findUnusableSettings, withoutUnusedSettings } from '../../requests/unusable-settings.js';
+import type { ExperimentSpec, SimulationTask, Strategy } from '../../research/simulation/index.js';
 
 const DEFAULT_PATHS = 10_000;
 const DEFAULT_STEPS = 200;

@@ -1,7 +1,7 @@
 import { STRATEGIES } from '../../contract/enums.js';
 import type { FrontierRequest } from '../../contract/generated/volquote/v1/simulation.js';
 import type { FrontierResult } from '../../contract/generated/volquote/v1/simulation_result.js';
-import { Faults } from '../../service/faults.js';
+import { Faults } from '../../requests/faults.js';
 import {
   checkFrontier,
   type FrontierSpec,
@@ -9,7 +9,7 @@ import {
   runSimulationTask,
   type SimulationOutput,
   type SimulationTask,
-} from '../../simulation/index.js';
+} from '../../research/simulation/index.js';
 import type { JobKind } from '../job-kind.js';
 import {
   checkPathSteps,

@@ -1,7 +1,7 @@
 import { STRATEGIES } from '../../contract/enums.js';
 import type { SimulationRequest } from '../../contract/generated/volquote/v1/simulation.js';
 import type { SimulationResult } from '../../contract/generated/volquote/v1/simulation_result.js';
-import { Faults } from '../../service/faults.js';
+import { Faults } from '../../requests/faults.js';
 import {
   checkSimulation,
   runSimulation,
@@ -9,7 +9,7 @@ import {
   type SimulationOutput,
   type SimulationSpec,
   type SimulationTask,
-} from '../../simulation/index.js';
+} from '../../research/simulation/index.js';
 import type { JobKind } from '../job-kind.js';
 import {
   checkPathSteps,

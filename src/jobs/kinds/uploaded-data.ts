@@ -1,6 +1,11 @@
 import type { DataFile, MarketDataInput } from '../../contract/generated/volquote/v1/market_data.js';
-import { checkReadOptions, type DataSource, type MarketData, readMarketData } from '../../market-data/index.js';
-import type { ProgressListener } from '../../simulation/executor.js';
+import type { ProgressListener } from '../../research/executor.js';
+import {
+  checkReadOptions,
+  type DataSource,
+  type MarketData,
+  readMarketData,
+} from '../../research/market-data/index.js';
 import { checkWithin } from './experiment.js';
 
 /** The most that one uploaded file may unpack to. */

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Redis } from 'ioredis';
 import { messageOf, type VolquoteError } from '../../errors.js';
-import { settingError } from '../../service/settings.js';
-import type { Logger } from '../../telemetry/logger.js';
+import { settingError } from '../../runtime/settings.js';
+import type { Logger } from '../../runtime/telemetry/logger.js';
 import { storeUnavailable } from '../job-backend.js';
 
 /** A Redis that owes a reply and sends nothing for this long is taken to be down. */

@@ -1,11 +1,11 @@
 import type { JobResult } from '../../contract/generated/volquote/v1/job.js';
-import type { Host } from '../../service/host.js';
+import type { Runtime } from '../../runtime/runtime.js';
 import { type JobBackend, type JobPage, type JobQuery, recordEnd } from '../job-backend.js';
 import { ended, hasEnded, type StoredJob } from '../stored-job.js';
 import { RedisConnection } from './connection.js';
 import { type JobRun, JobStore } from './job-store.js';
 
-type Process = Pick<Host, 'settings' | 'metrics' | 'logger'>;
+type Process = Pick<Runtime, 'settings' | 'metrics' | 'logger'>;
 
 /** Jobs in Redis, which workers run. It holds no state, so any replica can answer for any job. */
 export class RedisBackend implements JobBackend {

@@ -3,8 +3,8 @@ import { errorDetailOf } from '../../contract/error-detail.js';
 import type { JobResult } from '../../contract/generated/volquote/v1/job.js';
 import { VolquoteError } from '../../errors.js';
 import { packageVersion } from '../../package-files.js';
-import type { Host } from '../../service/host.js';
-import type { ThreadOutcome } from '../../service/thread-outcome.js';
+import type { Runtime } from '../../runtime/runtime.js';
+import type { ThreadOutcome } from '../../runtime/threads/thread-outcome.js';
 import { recordEnd, watchBackend } from '../job-backend.js';
 import { zeroJobMetrics } from '../job-metrics.js';
 import { JOB_KINDS, type KindName } from '../kinds/index.js';
@@ -22,7 +22,7 @@ const UPKEEP_MS = 1000;
 /** How many jobs move from the store to the queue at a time. */
 const REFILL_JOBS = 32;
 
-type Process = Pick<Host, 'settings' | 'metrics' | 'logger'>;
+type Process = Pick<Runtime, 'settings' | 'metrics' | 'logger'>;
 
 /**
  * Takes two kinds of work from BullMQ. A job is light: it queues its tasks as shards and merges their outputs. A shard

@@ -1,4 +1,4 @@
-import { unwrapOutcome } from '../../service/thread-outcome.js';
+import { unwrapOutcome } from '../../runtime/threads/thread-outcome.js';
 import type { KindName } from '../kinds/index.js';
 import { outlast, pauseToPoll } from './waiting.js';
 import type { WorkQueue } from './work-queue.js';

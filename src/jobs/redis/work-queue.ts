@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createRedisBackend, type Job, Queue, Worker } from 'bullmq';
 import { messageOf } from '../../errors.js';
-import type { Logger } from '../../telemetry/logger.js';
+import type { Logger } from '../../runtime/telemetry/logger.js';
 import type { RedisConnection } from './connection.js';
 import { KEEP_LOCK } from './queue-scripts.js';
 import { outlast, pauseToPoll } from './waiting.js';

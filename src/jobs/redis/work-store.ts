@@ -1,5 +1,5 @@
 import { deserialize, serialize } from 'node:v8';
-import type { ThreadOutcome } from '../../service/thread-outcome.js';
+import type { ThreadOutcome } from '../../runtime/threads/thread-outcome.js';
 import type { KindName } from '../kinds/index.js';
 import { decodeInput } from '../stored-job.js';
 import type { RedisConnection } from './connection.js';

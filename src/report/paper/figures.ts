@@ -1,5 +1,5 @@
 import type { FrontierPoint } from '../../contract/generated/volquote/v1/simulation_result.js';
-import type { Chart } from '../chart-spec.js';
+import type { Chart } from '../charts/chart-spec.js';
 import {
   ERROR_BAR_WIDTH,
   frontierChart,
@@ -8,11 +8,11 @@ import {
   pathLine,
   profitChart,
   quotesChart,
-} from '../experiment-charts.js';
-import { riskAversionName, runNotes } from '../experiment-summary.js';
-import { frontierTables } from '../frontier-tables.js';
-import { curveRows, tableOf } from '../result-columns.js';
-import { simulationTables } from '../simulation-tables.js';
+} from '../results/experiment-charts.js';
+import { riskAversionName, runNotes } from '../results/experiment-summary.js';
+import { frontierTables } from '../results/frontier-tables.js';
+import { curveRows, tableOf } from '../results/result-columns.js';
+import { simulationTables } from '../results/simulation-tables.js';
 import type { Table } from '../table.js';
 import { PAPER_STRATEGIES } from './comparison.js';
 import { CASES, FRONTIER_SWEEP, type MarketRuns, type PaperRuns, START_INVENTORY } from './experiments.js';

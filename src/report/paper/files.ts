@@ -1,7 +1,7 @@
-import { chartSvg, svgFile } from '../chart.js';
+import { chartSvg, svgFile } from '../charts/chart.js';
 import { type Html, html } from '../html.js';
 import { figure, figureGrid, pageHtml, paragraph, section } from '../page.js';
-import { tableOf } from '../result-columns.js';
+import { tableOf } from '../results/result-columns.js';
 import { tableCsv, tableHtml } from '../table.js';
 import { type Comparison, comparisonTable } from './comparison.js';
 import { PAPER_PATHS, type PaperRuns, REPLICATES, type ReproduceOptions } from './experiments.js';

@@ -1,7 +1,7 @@
 import { VARIANTS } from '../../../dist/contract/enums.js';
-import { BUILT_IN_PRESETS } from '../../../dist/service/built-in-presets.js';
-import { Faults } from '../../../dist/service/faults.js';
-import { resolveModel } from '../../../dist/service/resolve-model.js';
+import { Faults } from '../../../dist/requests/faults.js';
+import { BUILT_IN_PRESETS } from '../../../dist/requests/presets/built-in-presets.js';
+import { resolveModel } from '../../../dist/requests/resolve-model.js';
 
 /** A built-in preset's parameters, as the solvers and the simulator take them. */
 export function presetModel(name) {

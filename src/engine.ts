@@ -1,0 +1,59 @@
+import { availableParallelism } from 'node:os';
+import type { CreateJobRequest, Job } from './contract/generated/volquote/v1/job.js';
+import type { Preset } from './contract/generated/volquote/v1/model.js';
+import type { OptionPrice, PriceOptionRequest, Quote, QuoteRequest } from './contract/generated/volquote/v1/quote.js';
+import { inProcessQuotes } from './requests/in-process.js';
+import { readPresetFile } from './requests/presets/preset-file.js';
+import { Presets } from './requests/presets/presets.js';
+import { readSettings } from './runtime/settings.js';
+
+/** An enum value by its full name, such as `METHOD_EXACT`, or its short one, `exact`. */
+type EnumInput<Name> = Name extends `${'VARIANT' | 'METHOD' | 'OPTION_TYPE' | 'SCHEME' | 'STRATEGY'}_${infer Rest}`
+  ? Name | Lowercase<Rest>
+  : Name extends 'UNRECOGNIZED'
+    ? never
+    : Name;
+
+/** A request message as it may be written: any field left out, and enum values by either name. */
+export type Input<T> = T extends string
+  ? EnumInput<T>
+  : T extends Uint8Array
+    ? Uint8Array
+    : T extends readonly (infer Item)[]
+      ? readonly Input<Item>[]
+      : T extends object
+        ? { readonly [Key in keyof T]?: Input<T[Key]> | (Key extends 'seed' ? number : never) }
+        : T;
+
+export interface EngineOptions {
+  /** A JSON or YAML file of presets, as `volquote serve` takes. */
+  readonly presetFile?: string;
+  /** Threads for each job. Default: one for each core. */
+  readonly threads?: number;
+}
+
+/** The API's calls with no server. Requests, answers and errors are the same, and a request is never changed. */
+export interface Engine {
+  /** A model that needs a solve is solved on the calling thread the first time, and cached. */
+  quote(request: Input<QuoteRequest>): Quote;
+  priceOption(request: Input<PriceOptionRequest>): OptionPrice;
+  listPresets(): Preset[];
+  /** Runs a job of any kind on worker threads, and resolves once it has succeeded. */
+  runJob(request: Input<CreateJobRequest>): Promise<Job>;
+}
+
+export function createEngine({ presetFile, threads = availableParallelism() }: EngineOptions = {}): Engine {
+  const settings = readSettings({ threads }, {});
+  const presets = new Presets(presetFile === undefined ? [] : readPresetFile(presetFile));
+  const quotes = inProcessQuotes(presets);
+  return {
+    quote: (request) => quotes.quote(structuredClone(request)),
+    priceOption: (request) => quotes.priceOption(structuredClone(request)),
+    listPresets: () => structuredClone(presets.list()),
+    async runJob(request) {
+      const copy = structuredClone(request);
+      const { startStandaloneJob } = await import('./jobs/standalone-job.js');
+      return structuredClone(await startStandaloneJob(copy, { presets, limits: settings }, settings.threads).finished);
+    },
+  };
+}

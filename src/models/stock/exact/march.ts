@@ -1,0 +1,192 @@
+import { BackwardDifferences } from '../../../numerics/backward-differences.js';
+import { addMultiple, largestWeighted } from '../../../numerics/conjugate-residual.js';
+import { FlatValueEquation } from './flat-value-equation.js';
+import type { FactorGrid } from './grid/factor-grid.js';
+import type { InventoryLines } from './inventory-lines.js';
+import type { ExactStockProblem } from './problem.js';
+import { SlopeEquation } from './slope-equation.js';
+
+/** How finely a march steps. */
+export interface Stepping {
+  /** The error that one step may add to a slope, and relatively to the value. */
+  readonly tolerance: number;
+  /**
+   * No step is shortened below this share of the time so far. Large impact sends shocks through the inventories, and
+   * following each one across each node would take thousands of steps on a grid that cannot resolve them.
+   */
+  readonly leastShare: number;
+  /** The march takes at least this many steps, evenly in the logarithm of time. */
+  readonly leastCount: number;
+  /** However long the horizon, no step is longer than this share of the time so far. */
+  readonly mostShare: number;
+}
+
+const ORDER = 4;
+/** The fourth-order formula is stable while each step is less than 1.28 times the last. */
+const MAX_GROWTH = 1.22;
+const SAFETY = 0.85;
+const MOST_SHRINKING = 0.3;
+/** The first steps are tiny and of low order, and may double. */
+const STARTING_STEPS = 7;
+/** The first step is of first order. As a share of the onset, it is this much below the floor on later steps. */
+const FIRST_STEP = 0.005;
+/** Each implicit equation is solved to this share of a step's tolerance. */
+const SOLVE_SHARE = 0.1;
+const LEAST_SOLVE_SCALE = 1e-4;
+/** On the way to an open-ended limit only the end matters: steps are of first order, and grow by this factor. */
+const OPEN_ENDED_GROWTH = 1.6;
+const FIRST_OPEN_ENDED_STEP = 1e-3;
+/** The value is wanted to a relative accuracy, down to this share of what a risk-neutral dealer would earn. */
+export const NEGLIGIBLE_VALUE = 0.01;
+
+/** Steps the equation back from the horizon on one grid, each step as long as its error allows. */
+export class March {
+  /** The time to the horizon so far. */
+  time = 0;
+  steps = 0;
+  /** The steps that erred by more than the tolerance, and passed only because of the floor on their length. */
+  forcedSteps = 0;
+  /** The slopes have reached their limit and are no longer stepped. */
+  settled = false;
+  private readonly problem: ExactStockProblem;
+  private readonly grid: FactorGrid;
+  private readonly tolerance: number;
+  private readonly leastShare: number;
+  /** The time in which ν or the fastest slope starts to move, and the longest step as a share of the time since. */
+  private readonly onset: number;
+  private readonly mostShare: number;
+  private readonly openEnded: boolean;
+  private readonly lines: InventoryLines;
+  private readonly slopeEquation: SlopeEquation;
+  private readonly valueEquation: FlatValueEquation;
+  private readonly slopeHistory: BackwardDifferences;
+  private readonly valueHistory: BackwardDifferences;
+  /** The importance of each slope. */
+  private readonly weights: Float64Array;
+  private readonly fillRates: Float64Array;
+  private step: number;
+  private checkpoint: { time: number; slopes: Float64Array } | undefined;
+
+  constructor(
+    problem: ExactStockProblem,
+    grid: FactorGrid,
+    lines: InventoryLines,
+    { tolerance, leastShare, leastCount, mostShare }: Stepping,
+  ) {
+    this.problem = problem;
+    this.grid = grid;
+    this.tolerance = tolerance;
+    this.leastShare = leastShare;
+    this.openEnded = problem.duration === Infinity;
+    this.lines = lines;
+    this.slopeEquation = new SlopeEquation(grid, this.lines);
+    this.valueEquation = new FlatValueEquation(grid);
+    this.slopeHistory = new BackwardDifferences(this.lines.terminalSlopes(), this.openEnded ? 1 : ORDER);
+    this.valueHistory = new BackwardDifferences(new Float64Array(grid.size), ORDER);
+    this.weights = this.lines.perSlope(grid.importance);
+    this.fillRates = new Float64Array(grid.size);
+    const { duration } = problem;
+    this.onset = Math.min(Math.exp(-this.lines.logInitialRate()), 1 / problem.meanReversion, duration);
+    this.mostShare = Math.min(Math.log1p(duration / this.onset) / leastCount, mostShare);
+    this.step = this.openEnded ? FIRST_OPEN_ENDED_STEP : FIRST_STEP * leastShare * this.onset;
+  }
+
+  /** U(q + 1) − U(q) at each node and edge. */
+  get slopes(): Float64Array {
+    return this.slopeHistory.latest;
+  }
+
+  /** U(0) at each node; 0 when open-ended. */
+  get flatValues(): Float64Array {
+    return this.valueHistory.latest;
+  }
+
+  get work(): number {
+    return this.slopeEquation.work + this.valueEquation.work;
+  }
+
+  get finished(): boolean {
+    return this.openEnded ? this.settled : this.time >= this.problem.duration;
+  }
+
+  /** Tries one step. Returns false if it was rejected, and the next try is shorter. */
+  tryStep(): boolean {
+    const { duration } = this.problem;
+    const left = duration - this.time;
+    const step = left <= this.step ? left : Math.min(this.step, left / 2);
+    const time = step === left ? duration : this.time + step;
+    const error = this.attempt(time);
+    const least = this.leastShare * this.time;
+    const accepted = error <= 1 || (error < Infinity && this.step <= least);
+    this.step = this.nextStep(step, error, accepted ? time : this.time);
+    if (!accepted) return false;
+    if (error > 1) this.forcedSteps++;
+    this.time = time;
+    this.steps++;
+    if (!this.openEnded) this.valueHistory.accept();
+    if (!this.settled) {
+      this.slopeHistory.accept();
+      this.settled = this.hasSettled();
+    }
+    return true;
+  }
+
+  /** Solves a step to `time`, and returns its error over the tolerance, or Infinity if an iteration failed. */
+  private attempt(time: number): number {
+    const slopeError = this.settled ? 0 : this.stepSlopes(time);
+    if (slopeError === Infinity || this.openEnded) return slopeError;
+    return Math.max(slopeError, this.stepValues(time));
+  }
+
+  private nextStep(step: number, error: number, from: number): number {
+    if (error === Infinity) return MOST_SHRINKING * step;
+    if (this.openEnded) return OPEN_ENDED_GROWTH * step;
+    const ideal = step * Math.max(SAFETY * error ** (-1 / (this.valueHistory.order + 1)), MOST_SHRINKING);
+    const stable = step * (this.steps < STARTING_STEPS ? 2 : MAX_GROWTH);
+    return Math.min(Math.max(ideal, this.leastShare * from), stable, this.mostShare * (this.onset + from));
+  }
+
+  private stepSlopes(time: number): number {
+    const { slopeHistory: history, slopeEquation, lines, tolerance } = this;
+    history.prepare(time);
+    if (this.steps === 0) lines.calm(history.latest, time, history.trial);
+    else lines.approach(history.latest, history.predicted, history.implicitStep, history.trial);
+    // Near the horizon the value is as small as the time, and the slopes are part of it.
+    const allowed = SOLVE_SHARE * tolerance * (this.openEnded ? 1 : Math.min(Math.max(time, LEAST_SOLVE_SCALE), 1));
+    if (!slopeEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
+    // The first step has nothing to be compared with.
+    return this.steps > 0 && !this.openEnded ? history.localError(this.weights) / tolerance : 0;
+  }
+
+  private stepValues(time: number): number {
+    const { valueHistory: history, grid, fillRates } = this;
+    history.prepare(time);
+    this.lines.flatFillRates(this.settled ? this.slopes : this.slopeHistory.trial, fillRates);
+    addMultiple(history.known, history.implicitStep, fillRates);
+    history.trial.set(history.predicted);
+    const negligible = NEGLIGIBLE_VALUE * time;
+    const weights = grid.valueImportance.map((weight, node) => weight / (Math.abs(history.known[node]) + negligible));
+    const allowed = (SOLVE_SHARE * this.tolerance) / largestWeighted(weights, grid.valueImportance);
+    if (!this.valueEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
+    // The first step's error is a fixed share of so small a value, which shorter steps after it cannot mend.
+    return this.steps >= STARTING_STEPS ? history.localError(weights) / this.tolerance : 0;
+  }
+
+  /** Whether the slopes stood still while the time doubled, from a time by which even the slowest mode has moved. */
+  private hasSettled(): boolean {
+    const { checkpoint, slopes, time } = this;
+    if (checkpoint === undefined ? time < this.slowestTime() : time < 2 * checkpoint.time) return false;
+    this.checkpoint = { time, slopes: slopes.slice() };
+    if (checkpoint === undefined) return false;
+    addMultiple(checkpoint.slopes, -1, slopes);
+    return largestWeighted(checkpoint.slopes, this.weights) < this.tolerance;
+  }
+
+  /** With no holding cost the inventory crosses the lattice in limit², or more slowly if impact deters its fills. */
+  private slowestTime(): number {
+    const { limit, impactRisk, impactCost } = this.problem;
+    const { impact, importance } = this.grid;
+    const eta = largestWeighted(impact, importance.map(Math.floor));
+    return limit * limit * Math.exp(Math.min((eta * (impactRisk * eta + impactCost)) / 2, 20));
+  }
+}

@@ -1,0 +1,85 @@
+import type { SolvedTable } from '../../core/plan.js';
+import { affordableAdaptation, affordableRefinement, canBeChecked, FAR_OFF_WORK } from './budget.js';
+import { type Comparison, compareSurfaces } from './compare.js';
+import { MAX_WORK, tooLarge } from './limits.js';
+import { type Pass, runPass } from './pass.js';
+import { type ExactStockProblem, isMoving } from './problem.js';
+import { firstResolution } from './resolution.js';
+import type { Surface } from './surface.js';
+
+export interface ExactStockTable extends SolvedTable, Surface {
+  /** The estimated error of the slopes, laid out as `Comparison.nearby`. */
+  readonly errors: Float32Array;
+}
+
+/**
+ * The finer pass's error over its difference from the coarser. At fourth order that is 1 / (1.4⁴ − 1) = 0.35. Where
+ * the two are still far apart, the finer need not be the better by much.
+ */
+const CONVERGED_SHARE = 0.6;
+const UNCONVERGED_SHARE = 2;
+/** Two passes may share the error of a few steps, which their difference then hides. */
+const SHARED_STEP_ERRORS = 2;
+/**
+ * The variance floor and the cross term at ν = 0 converge slowly, so a small difference proves less there. With moving
+ * impact, no estimate is below this share of the tolerance.
+ */
+const MOVING_IMPACT_FLOOR = 0.3;
+const VALUE_TOLERANCE = 1e-3;
+const MAX_PASSES = 8;
+const MAX_ADAPTATIONS = 3;
+/** An error of more than this many tolerances is not about to vanish, and gets only a share of the time. */
+const FAR_OFF = 30;
+
+/**
+ * Solves on finer and finer grids until two in a row agree to the tolerance, and keeps the finer. If the bounds on
+ * time and memory come first, the table's errors show which states are beyond the tolerance.
+ */
+export function solveExactStock(problem: ExactStockProblem): ExactStockTable {
+  let { pass, spent } = adaptedPass(problem);
+  let comparison: Comparison | undefined;
+  for (let count = 1; pass !== undefined && count < MAX_PASSES; count++) {
+    const farOff = comparison !== undefined && comparison.largest > FAR_OFF * problem.tolerance;
+    const resolution = affordableRefinement(problem, pass, comparison, (farOff ? FAR_OFF_WORK : MAX_WORK) - spent);
+    const finer = resolution && runPass(problem, resolution, MAX_WORK - spent);
+    if (finer === undefined) break;
+    spent += finer.work;
+    comparison = compareSurfaces(finer.surface, pass.surface);
+    pass = finer;
+    const error = estimate(problem, pass, comparison.largest);
+    if (error <= problem.tolerance && CONVERGED_SHARE * comparison.largestInValue <= VALUE_TOLERANCE) break;
+  }
+  if (
+    pass === undefined ||
+    comparison === undefined ||
+    !Number.isFinite(comparison.largest + comparison.largestInValue)
+  ) {
+    throw tooLarge(problem, 'the solve did not finish within its bounds on time and memory');
+  }
+  const finest = pass;
+  const errors = comparison.nearby.map((difference) => estimate(problem, finest, difference));
+  return { ...pass.surface, errors, bytes: pass.bytes };
+}
+
+/** The error of a pass where it differs by this much from the last. */
+function estimate({ tolerance, impact }: ExactStockProblem, { resolution }: Pass, difference: number): number {
+  const share = CONVERGED_SHARE * difference <= tolerance ? CONVERGED_SHARE : UNCONVERGED_SHARE;
+  const measured = share * difference + SHARED_STEP_ERRORS * resolution.stepping.tolerance;
+  return isMoving(impact) ? Math.max(measured, MOVING_IMPACT_FLOOR * tolerance) : measured;
+}
+
+/** The first pass, solved again on grids that follow its fronts. These passes are not compared with each other. */
+function adaptedPass(problem: ExactStockProblem): { pass: Pass | undefined; spent: number } {
+  let pass = runPass(problem, firstResolution(problem), MAX_WORK / 2);
+  let spent = pass?.work ?? 0;
+  for (let count = 0; pass !== undefined && count < MAX_ADAPTATIONS; count++) {
+    const budget = FAR_OFF_WORK - spent;
+    const resolution = affordableAdaptation(problem, pass, budget);
+    if (resolution === undefined) break;
+    const adapted = runPass(problem, resolution, budget);
+    spent += adapted?.work ?? budget;
+    if (adapted === undefined || !canBeChecked(problem, adapted, (MAX_WORK - spent) / 2)) break;
+    pass = adapted;
+  }
+  return { pass, spent };
+}

@@ -1,0 +1,70 @@
+import { randomUUID } from 'node:crypto';
+import { chmodSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { Document, parseDocument } from 'yaml';
+import { METHODS, VARIANTS } from '../../contract/enums.js';
+import type { CalibrationResult } from '../../contract/generated/volquote/v1/calibration.js';
+import type { Preset } from '../../contract/generated/volquote/v1/model.js';
+import { show } from '../../contract/violations.js';
+import { messageOf, VolquoteError } from '../../errors.js';
+import { readText } from '../../runtime/text-file.js';
+import { PRESET_FORMAT_VERSION, readPresetFile } from './preset-file.js';
+
+/** The name of a preset whose files name no instrument. */
+export const DEFAULT_PRESET_NAME = 'calibrated';
+
+/**
+ * Writes a calibration into a preset file, whole or not at all, and returns its name. The file's other presets and
+ * its comments stay. So do the venue rules of the preset that is replaced, since the data show only the tick.
+ */
+export function saveCalibration(path: string, result: CalibrationResult, chosenName: string | undefined): string {
+  const refuse = (problem: string): VolquoteError =>
+    new VolquoteError({
+      status: 'FAILED_PRECONDITION',
+      reason: 'PRESET_NOT_WRITTEN',
+      message: `${path} is left as it was: ${problem}`,
+    });
+  const name = chosenName ?? result.data?.symbol?.toLowerCase() ?? DEFAULT_PRESET_NAME;
+  const description = `Calibrated from ${result.data?.symbol ?? result.data?.tradeFile?.name}. Time is in seconds.`;
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats?.isFile() === false) throw refuse('it is not a regular file');
+  const text = stats === undefined ? '' : readText(path).replace(/\r\n?/g, '\n').trim();
+  const before = text === '' ? [] : readPresetFile(path);
+  const replaced = before.find((preset) => preset.name === name);
+  if (replaced !== undefined && chosenName === undefined && replaced.description !== description) {
+    throw refuse(`its preset ${show(name)} is not from these data; give --name ${name} to replace it, or another name`);
+  }
+
+  const preset = {
+    description,
+    variant: VARIANTS.short(result.variant),
+    method: METHODS.short(result.method),
+    model: result.model,
+    venue: { ...replaced?.venue, ...result.venue },
+  };
+  const target = stats === undefined ? path : realpathSync(path);
+  const draft = `${target}.${randomUUID()}.tmp`;
+  const others = (presets: Preset[]): Preset[] => presets.filter((other) => other.name !== name);
+  try {
+    const asJson = text === '' ? !/\.ya?ml$/i.test(path) : text.startsWith('{');
+    writeFileSync(draft, withPreset(text, name, preset, asJson));
+    if (stats !== undefined) chmodSync(draft, stats.mode);
+    // Through YAML anchors, one preset can be part of another.
+    if (!isDeepStrictEqual(others(readPresetFile(draft)), others(before)))
+      throw new Error('other presets would change');
+    renameSync(draft, target);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw refuse(`the preset ${show(name)} cannot be written: ${messageOf(error).replaceAll(draft, path)}`);
+  }
+  return name;
+}
+
+function withPreset(text: string, name: string, preset: object, asJson: boolean): string {
+  const document: Document =
+    text === ''
+      ? new Document({ formatVersion: PRESET_FORMAT_VERSION, presets: {} })
+      : parseDocument(text, { merge: true, stringKeys: true });
+  document.setIn(document.has('presets') ? ['presets', name] : [name], document.createNode(preset));
+  return asJson ? `${JSON.stringify(document, null, 2)}\n` : document.toString();
+}

@@ -1,0 +1,44 @@
+import { avellanedaStoikovPolicy, inactivePolicy, symmetricPolicy } from '../../models/benchmarks.js';
+import { inOrders, type Model, unitModel } from '../../models/core/model.js';
+import { type Plan, readyPlan } from '../../models/core/plan.js';
+import type { Policy } from '../../models/core/policy.js';
+import type { MarketState, StateRange } from '../../models/core/state.js';
+import { planPolicy } from '../../models/plan-policy.js';
+import type { PathSetup } from './path-simulator.js';
+import type { ExperimentSpec } from './spec.js';
+import { likelyRange } from './state-range.js';
+import type { StrategySetting } from './task.js';
+import { TimeGrid } from './time-grid.js';
+
+function planStrategy(setting: StrategySetting, model: Model, start: MarketState, range: StateRange): Plan<Policy> {
+  switch (setting.strategy) {
+    case 'symmetric':
+      return readyPlan(symmetricPolicy(setting.spread ?? Infinity, setting.optionSpread));
+    case 'avellaneda_stoikov':
+      return readyPlan(avellanedaStoikovPolicy(model, start.variance));
+    case 'inactive':
+      return readyPlan(inactivePolicy);
+    default:
+      return planPolicy(model, setting.strategy, range);
+  }
+}
+
+/** Restates an experiment in whole orders, with one strategy's policy. */
+export function planSetup(experiment: ExperimentSpec, setting: StrategySetting): Plan<PathSetup> {
+  const { state, scheme, steps, seed } = experiment;
+  const z = experiment.model.orderSize;
+  const model = unitModel(experiment.model);
+  const start = {
+    ...state,
+    inventory: inOrders(state.inventory, z),
+    optionInventory: inOrders(state.optionInventory, z),
+  };
+  const range = likelyRange(model, start);
+  const grid = new TimeGrid(state.time, model.horizon, steps);
+  const plan = planStrategy(setting, model, start, range);
+  const solved = plan.solves.length > 0;
+  return {
+    solves: plan.solves,
+    build: (tables) => ({ model, start, policy: plan.build(tables), range, solved, scheme, grid, seed }),
+  };
+}
