@@ -1,4 +1,4 @@
-# The API, two workers, Redis, Prometheus and Grafana. See docs/deployment.md.
+# The API, two workers, Redis, Prometheus and Grafana. See docs/guides/deploy.md.
 
 x-volquote: &volquote
   build: .

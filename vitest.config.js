@@ -8,9 +8,17 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/system/**'],
+          exclude: ['test/system/**', 'test/**/*.sweep.test.ts'],
           testTimeout: 180_000,
           hookTimeout: 60_000,
+        },
+      },
+      {
+        test: {
+          name: 'accuracy',
+          include: ['test/**/*.sweep.test.ts'],
+          testTimeout: 400_000,
+          hookTimeout: 400_000,
         },
       },
       {

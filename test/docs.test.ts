@@ -17,24 +17,26 @@ test('the operations page has every setting and metric', () => {
     ...Object.keys(SETTINGS).map(variableOf),
     ...new Metrics().registry.getMetricsAsArray().map(({ name }) => name),
   ];
-  expect(names.filter((name) => !read('docs/operations.md').includes(`\`${name}\``))).toEqual([]);
+  expect(names.filter((name) => !read('docs/reference/operations.md').includes(`\`${name}\``))).toEqual([]);
 });
 
 test("the API page's quote is what the service answers", () => {
-  const [request, response] = blocks('docs/api.md', 'json');
+  const [request, response] = blocks('docs/reference/api.md', 'json');
   const rounded = (_, value) => (typeof value === 'number' ? Number(value.toFixed(3)) : value);
   expect(JSON.parse(JSON.stringify(quote(JSON.parse(request))), rounded)).toEqual(JSON.parse(response, rounded));
 });
 
 test("the API page's preset file loads and quotes", () => {
-  const engine = createEngine({ presetFile: tempFile('presets.yaml', blocks('docs/api.md', 'yaml')[0]) });
+  const engine = createEngine({ presetFile: tempFile('presets.yaml', blocks('docs/reference/api.md', 'yaml')[0]) });
   expect(engine.quote({ preset: 'desk', state: { ...STATE, variance: 9e-5 } }).stock.spread).toBe(0.04);
 });
 
 test('every link between pages leads to a file and a heading', () => {
   const pages = [
     'README.md',
-    ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
+    ...readdirSync(join(ROOT, 'docs'), { recursive: true }).flatMap((name) =>
+      name.endsWith('.md') ? `docs/${name}` : [],
+    ),
   ];
   const anchorsOf = (path) =>
     [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>

@@ -6,7 +6,7 @@ import { tempFolder } from '../support/files.js';
 import { CLI } from '../support/process.js';
 import { freePort } from '../support/redis.js';
 
-const GUIDE = readFileSync(new URL('../../docs/from-files-to-quotes.md', import.meta.url), 'utf8');
+const GUIDE = readFileSync(new URL('../../docs/guides/from-files-to-quotes.md', import.meta.url), 'utf8');
 
 test('the guide runs as written, on a port of its own, and ends with the quote that it describes', async () => {
   const [bin, cwd, port] = [tempFolder(), tempFolder(), await freePort()];

@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { tempFolder } from '../support/files.js';
 import { runCli } from '../support/process.js';
 
-const DOCS = readFileSync(new URL('../../docs/calibration.md', import.meta.url), 'utf8');
+const DOCS = readFileSync(new URL('../../docs/methods/calibration.md', import.meta.url), 'utf8');
 
 function filesOf(set, trades, quotes, options = '') {
   const path = (name) => fileURLToPath(new URL(`../../../shared/market-data/${set}/${name}`, import.meta.url));
