@@ -1,26 +1,27 @@
-import { carrySidesForward, combineExchanges } from './complete-books.js';
-import { FULL_COVERAGE, findCoverage } from './coverage.js';
-import { dataError, optionName } from './data-error.js';
-import { FileReader } from './file-reader.js';
-import { findLayouts, hasInstrumentIds, type Layout } from './layout.js';
-import type { Ledger } from './ledger.js';
-import { MessageLog } from './lobster.js';
-import type { MarketData } from './market-data.js';
-import { PeriodBuilder, type SortedFiles } from './period-builder.js';
+import type { DataSource } from './bytes/unpack.js';
+import { openTable } from './cells/table.js';
+import { carrySidesForward, combineExchanges } from './cleaning/complete-books.js';
+import { FULL_COVERAGE, findCoverage } from './cleaning/coverage.js';
+import { PeriodBuilder, type SortedFiles } from './cleaning/period-builder.js';
 import {
   checkBooks,
   checkTradesAgainstBooks,
   checkUndatedTimes,
   describeQuietHours,
   describeStaleBooks,
-} from './plausibility.js';
+} from './cleaning/plausibility.js';
+import { Schedule } from './cleaning/schedule.js';
+import { dataError, optionName } from './data-error.js';
+import { isColumnName } from './layouts/columns.js';
+import { findLayouts, hasInstrumentIds, type Layout } from './layouts/layout.js';
+import type { MarketData } from './market-data.js';
 import { type ReadOptions, type ReadSettings, resolveReadOptions } from './read-options.js';
-import { hasBookPerExchange, readQuotes } from './read-quotes.js';
-import { readTrades } from './read-trades.js';
-import { Schedule } from './schedule.js';
-import { openTable } from './table.js';
-import { NANOSECONDS_PER_SECOND, Timeline } from './timeline.js';
-import type { DataSource } from './unpack.js';
+import { FileReader } from './rows/file-reader.js';
+import type { Ledger } from './rows/ledger.js';
+import { MessageLog } from './rows/lobster.js';
+import { hasBookPerExchange, readQuotes } from './rows/read-quotes.js';
+import { readTrades } from './rows/read-trades.js';
+import { NANOSECONDS_PER_SECOND, Timeline } from './rows/timeline.js';
 
 /** Quote files are usually the larger. */
 const TRADES_SHARE_OF_PROGRESS = 0.25;
@@ -43,9 +44,9 @@ export async function readMarketData(
   onProgress: (fraction: number) => void = () => {},
 ): Promise<MarketData> {
   const settings = resolveReadOptions(options);
-  const tradeTable = await openTable(trades, 'trades', settings);
+  const tradeTable = await openTable(trades, 'trades', settings, isColumnName);
   try {
-    const quoteTable = await openTable(quotes, 'quotes', settings);
+    const quoteTable = await openTable(quotes, 'quotes', settings, isColumnName);
     try {
       const files = await readFiles(findLayouts(tradeTable, quoteTable, settings), settings, onProgress);
       const data = assemble(files, settings);

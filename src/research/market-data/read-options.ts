@@ -1,7 +1,7 @@
 import { type FieldViolation, fieldError } from '../../errors.js';
+import { type DateOrder, type Moment, parseMoment } from './calendar/dates.js';
+import { TimeZone } from './calendar/time-zone.js';
 import { optionName, shown } from './data-error.js';
-import { type DateOrder, type Moment, parseMoment } from './dates.js';
-import { TimeZone } from './time-zone.js';
 
 /** How to read a pair of files. Files with a header in a known layout need none of it. */
 export interface ReadOptions {

@@ -1,6 +1,6 @@
-import { dataError, optionName, shown } from './data-error.js';
-import type { Table } from './table.js';
-import type { FileKind } from './unpack.js';
+import type { FileKind } from '../bytes/unpack.js';
+import { plainName, type Table } from '../cells/table.js';
+import { dataError, optionName, shown } from '../data-error.js';
 
 // For each thing that a column can hold, its usual names without case or punctuation. The earliest name wins, which
 // puts the exchange's clock before the receiver's, and the best quote before one exchange's.
@@ -58,14 +58,6 @@ const ALL_NAMES = new Set([...NAMES.trades.values(), ...NAMES.quotes.values()].f
 const SIDE_ROLES: readonly Role[] = ['side', 'makerSide', 'buyerIsMaker'];
 /** A time column may be named with its unit or zone, as in `timestamp_ms` or `Time (UTC)`. */
 const QUALIFIED_TIME = /^(timestamp|datetime|time|ts|epoch)(s|sec|seconds|ms|us|ns|utc)$/;
-
-/** A column's name without case or punctuation. */
-export function plainName(name: string): string {
-  return name
-    .toLowerCase()
-    .replace(/[µμ]/g, 'u')
-    .replace(/[^\p{L}\p{N}]/gu, '');
-}
 
 /** The name to look up: `Price (USD)` is a price, and `time_ms` a time. */
 function lookupName(name: string): string {

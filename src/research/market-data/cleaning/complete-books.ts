@@ -1,4 +1,4 @@
-import { MOST_EXCHANGES, NO_ORDERS, type QuoteRows, UNCHANGED } from './read-quotes.js';
+import { MOST_EXCHANGES, NO_ORDERS, type QuoteRows, UNCHANGED } from '../rows/read-quotes.js';
 
 /**
  * Fills in the side that a one-sided update leaves unchanged, and returns the number of such rows. The rows are in

@@ -1,10 +1,10 @@
+import type { TradingPeriod } from '../market-data.js';
+import type { Cause, Ledger } from '../rows/ledger.js';
+import { AFTER_TRADE, BEFORE_TRADE, HALTED, NO_ORDERS, type QuoteRows } from '../rows/read-quotes.js';
+import type { TradeRows } from '../rows/read-trades.js';
+import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 import type { Coverage } from './coverage.js';
-import type { Cause, Ledger } from './ledger.js';
-import type { TradingPeriod } from './market-data.js';
-import { AFTER_TRADE, BEFORE_TRADE, HALTED, NO_ORDERS, type QuoteRows } from './read-quotes.js';
-import type { TradeRows } from './read-trades.js';
 import type { Schedule } from './schedule.js';
-import { NANOSECONDS_PER_SECOND } from './timeline.js';
 
 export interface SortedFiles {
   readonly trades: TradeRows;

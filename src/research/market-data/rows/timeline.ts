@@ -1,7 +1,7 @@
-import { dataError, optionName } from './data-error.js';
-import type { Moment } from './dates.js';
-import type { ReadSettings } from './read-options.js';
-import type { ClockKind, TimeReader } from './time-reader.js';
+import type { Moment } from '../calendar/dates.js';
+import type { ClockKind, TimeReader } from '../cells/time-reader.js';
+import { dataError, optionName } from '../data-error.js';
+import type { ReadSettings } from '../read-options.js';
 
 export const NANOSECONDS_PER_SECOND = 1e9;
 

@@ -1,9 +1,15 @@
-import { plainName } from './columns.js';
-import { type DataErrorReason, dataError, optionName, shown } from './data-error.js';
-import { SECONDS_PER_DAY } from './dates.js';
-import { type Layout, nearlyAll } from './layout.js';
-import type { TimeUnit } from './read-options.js';
-import { sampleColumn } from './table.js';
+import { SECONDS_PER_DAY } from '../calendar/dates.js';
+import { type DataErrorReason, dataError, optionName, shown } from '../data-error.js';
+import type { TimeUnit } from '../read-options.js';
+import { nearlyAll, plainName, sampleColumn, type Table } from './table.js';
+
+/** Where a file keeps its times. */
+export interface TimeColumns {
+  readonly table: Table;
+  readonly names: readonly string[];
+  readonly columns: { readonly [Role in 'time' | 'date' | 'nanoseconds']?: number };
+  readonly vendor: string | undefined;
+}
 
 /** How a file writes its times. */
 export interface TimeFormat {
@@ -38,7 +44,10 @@ interface NumericTimes {
   readonly median: number;
 }
 
-export function findTimeFormat({ table, columns, names, vendor }: Layout, declared: TimeUnit | undefined): TimeFormat {
+export function findTimeFormat(
+  { table, columns, names, vendor }: TimeColumns,
+  declared: TimeUnit | undefined,
+): TimeFormat {
   const column = columns.time ?? 0;
   const cells = sampleColumn(table, column);
   if (cells.filter((cell) => cell.includes(':')).length > cells.length / 2) return format('clock');

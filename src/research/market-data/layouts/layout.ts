@@ -1,7 +1,7 @@
-import { type Columns, columnsOption, findColumns, parseColumnChoices, plainName, type Role } from './columns.js';
-import { dataError, shown } from './data-error.js';
-import type { ReadSettings } from './read-options.js';
-import { sampleColumn, type Table } from './table.js';
+import { nearlyAll, plainName, sampleColumn, type Table } from '../cells/table.js';
+import { dataError, shown } from '../data-error.js';
+import type { ReadSettings } from '../read-options.js';
+import { type Columns, columnsOption, findColumns, parseColumnChoices, type Role } from './columns.js';
 
 /** Sources whose conventions go beyond column names. */
 export type Vendor = 'databento' | 'lobster' | 'taq' | 'tardis';
@@ -77,11 +77,6 @@ function vendorColumns(vendor: Vendor | undefined, names: readonly string[], col
   // Older TAQ quotes name their exchange once for each side.
   const isOlderTaq = vendor === 'taq' && columns.exchange === undefined && plain.includes('bidex');
   return { action: undefined, exchange: isOlderTaq ? plain.indexOf('bidex') : columns.exchange };
-}
-
-/** True when nine in ten pass, so that a damaged row does not hide a layout. */
-export function nearlyAll<Item>(items: readonly Item[], test: (item: Item) => boolean): boolean {
-  return items.length > 0 && items.filter(test).length >= 0.9 * items.length;
 }
 
 function isLobsterMessages(table: Table, names: readonly string[], columns: Columns): boolean {

@@ -1,4 +1,4 @@
-import type { FileSummary } from './market-data.js';
+import type { FileSummary } from '../market-data.js';
 
 /** Why a row was left out. These words are public. */
 export type Cause =

@@ -1,7 +1,7 @@
-import { dataError } from './data-error.js';
+import type { ReadPosition } from '../bytes/unpack.js';
+import { dataError } from '../data-error.js';
 import type { Ledger } from './ledger.js';
 import { RowStore } from './row-store.js';
-import type { ReadPosition } from './unpack.js';
 
 /** LOBSTER's event types. Types 1 to 3 add and cancel orders. */
 export const VISIBLE_EXECUTION = 4;

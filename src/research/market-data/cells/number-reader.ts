@@ -1,5 +1,5 @@
-import { dataError, optionName, shown, UnreadableRow } from './data-error.js';
-import type { DecimalMark } from './read-options.js';
+import { dataError, optionName, shown, UnreadableRow } from '../data-error.js';
+import type { DecimalMark } from '../read-options.js';
 import type { RowScanner } from './row-scanner.js';
 import { sampleColumn, type Table } from './table.js';
 

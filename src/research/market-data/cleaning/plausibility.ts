@@ -1,10 +1,10 @@
-import { dataError, optionName } from './data-error.js';
-import { SECONDS_PER_DAY } from './dates.js';
-import type { FileReader } from './file-reader.js';
-import type { Ledger } from './ledger.js';
-import type { MarketData } from './market-data.js';
-import { SET_TIME_UNIT } from './time-format.js';
-import { NANOSECONDS_PER_SECOND } from './timeline.js';
+import { SECONDS_PER_DAY } from '../calendar/dates.js';
+import { SET_TIME_UNIT } from '../cells/time-format.js';
+import { dataError, optionName } from '../data-error.js';
+import type { MarketData } from '../market-data.js';
+import type { FileReader } from '../rows/file-reader.js';
+import type { Ledger } from '../rows/ledger.js';
+import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 
 // Checks for files that can be read row by row, but would give wrong numbers as a whole.
 

@@ -1,4 +1,4 @@
-import type { ReadPosition } from './unpack.js';
+import type { ReadPosition } from '../bytes/unpack.js';
 
 type Column = Float64Array | Float32Array | Uint32Array | Uint8Array | Int8Array;
 

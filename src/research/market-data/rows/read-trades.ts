@@ -1,8 +1,8 @@
-import { CellCache } from './cell-cache.js';
-import { dataError, optionName, shown, UnreadableRow } from './data-error.js';
+import { CellCache } from '../cells/cell-cache.js';
+import type { RowScanner } from '../cells/row-scanner.js';
+import { dataError, optionName, shown, UnreadableRow } from '../data-error.js';
 import type { FileReader, RowHandler } from './file-reader.js';
 import { CROSS_TRADE, HIDDEN_EXECUTION, type MessageLog, VISIBLE_EXECUTION } from './lobster.js';
-import type { RowScanner } from './row-scanner.js';
 import { RowStore } from './row-store.js';
 
 export type TradeRows = RowStore<{

@@ -1,5 +1,6 @@
-import { optionName } from './data-error.js';
-import { nearlyAll, type Vendor } from './layout.js';
+import { nearlyAll } from '../cells/table.js';
+import { optionName } from '../data-error.js';
+import type { Vendor } from './layout.js';
 
 export interface PriceScaling {
   /** Prices as written are divided by this. */

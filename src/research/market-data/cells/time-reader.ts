@@ -1,8 +1,7 @@
+import { type DateOrder, dateReadings, parseOffset, SECONDS_PER_DAY } from '../calendar/dates.js';
+import { dataError, optionName, shown, UnreadableRow } from '../data-error.js';
+import type { ReadSettings } from '../read-options.js';
 import { CellCache } from './cell-cache.js';
-import { dataError, optionName, shown, UnreadableRow } from './data-error.js';
-import { type DateOrder, dateReadings, parseOffset, SECONDS_PER_DAY } from './dates.js';
-import type { Layout } from './layout.js';
-import type { ReadSettings } from './read-options.js';
 import type { RowScanner } from './row-scanner.js';
 import { sampleColumn } from './table.js';
 import {
@@ -10,6 +9,7 @@ import {
   findTimeFormat,
   LAST_EPOCH_SECOND,
   SET_TIME_UNIT,
+  type TimeColumns,
   type TimeFormat,
   UNIT_DIGITS,
 } from './time-format.js';
@@ -47,7 +47,7 @@ export class TimeReader {
   private line = 0;
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: TimeColumns,
     private readonly settings: ReadSettings,
   ) {
     this.format = findTimeFormat(layout, settings.timeUnit);
@@ -228,7 +228,7 @@ function withoutClock(text: string): string {
 }
 
 /** The one order that fits every date in the sample, as when one of them is 31/01/2024. */
-function evidentDateOrder({ table, columns }: Layout): DateOrder | undefined {
+function evidentDateOrder({ table, columns }: TimeColumns): DateOrder | undefined {
   const dates = new Set(
     [columns.date, columns.time].flatMap((column) => sampleColumn(table, column)).map(withoutClock),
   );

@@ -1,9 +1,8 @@
-import { isColumnName } from './columns.js';
-import { dataError, optionName } from './data-error.js';
-import { readAtLeast, toUtf8 } from './decode.js';
-import type { ReadSettings } from './read-options.js';
+import { readAtLeast, toUtf8 } from '../bytes/decode.js';
+import { type DataSource, type FileKind, prepend, type ReadPosition, unpack } from '../bytes/unpack.js';
+import { dataError, optionName } from '../data-error.js';
+import type { ReadSettings } from '../read-options.js';
 import { CARRIAGE_RETURN, LINE_FEED, RowScanner } from './row-scanner.js';
-import { type DataSource, type FileKind, prepend, type ReadPosition, unpack } from './unpack.js';
 
 export interface SampleRow {
   readonly line: number;
@@ -39,7 +38,12 @@ const LONGEST_LINE = 64 * 1024;
 const DELIMITERS = ['\t', ';', '|', ','];
 const LINE_BREAK = Buffer.from('\n');
 
-export async function openTable(source: DataSource, kind: FileKind, settings: ReadSettings): Promise<Table> {
+export async function openTable(
+  source: DataSource,
+  kind: FileKind,
+  settings: ReadSettings,
+  isColumnName: (name: string) => boolean,
+): Promise<Table> {
   const { name } = source;
   const position = { fraction: 0 };
   const chunks = toUtf8(unpack(source, kind, settings.maxUnpackedBytes, position), settings.encoding);
@@ -47,7 +51,7 @@ export async function openTable(source: DataSource, kind: FileKind, settings: Re
   try {
     const head = await readAtLeast(chunks, SAMPLE_BYTES);
     const { delimiter, rows } = splitSample(name, head);
-    const header = findHeader(rows);
+    const header = findHeader(rows, isColumnName);
     const firstLine = header ? header.line + 1 : (firstDataRow(rows)?.line ?? 1);
     const sample = rows.filter(({ line, cells }) => line >= firstLine && holdsData(cells));
     if (sample.length === 0) throw dataError('NO_USABLE_ROWS', name, `holds no rows of ${kind}`);
@@ -124,7 +128,7 @@ function firstDataRow(rows: readonly SampleRow[]): SampleRow | undefined {
 }
 
 /** The row near the top with the most known column names, or else the last above the data that is as wide as it. */
-function findHeader(rows: readonly SampleRow[]): SampleRow | undefined {
+function findHeader(rows: readonly SampleRow[], isColumnName: (name: string) => boolean): SampleRow | undefined {
   const end = rows.filter(({ cells }) => holdsData(cells))[MOST_NUMERIC_TITLE_ROWS]?.line ?? Number.POSITIVE_INFINITY;
   const top = rows.filter(({ line }) => line < end);
   const scores = top.map(({ cells }) => cells.filter(isColumnName).length - numericCells(cells));
@@ -168,4 +172,17 @@ async function* scanPieces(
   }
   scanner.load(Buffer.concat([rest, LINE_BREAK]), rest.length + 1, true);
   yield scanner;
+}
+
+/** A column's name without case or punctuation. */
+export function plainName(name: string): string {
+  return name
+    .toLowerCase()
+    .replace(/[µμ]/g, 'u')
+    .replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+/** True when nine in ten pass, so that a damaged row does not hide a layout. */
+export function nearlyAll<Item>(items: readonly Item[], test: (item: Item) => boolean): boolean {
+  return items.length > 0 && items.filter(test).length >= 0.9 * items.length;
 }

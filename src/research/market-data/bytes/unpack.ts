@@ -2,8 +2,8 @@ import { open } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { crc32, createGunzip } from 'node:zlib';
 import yauzl from 'yauzl';
-import { messageOf, VolquoteError } from '../../errors.js';
-import { dataError, shown } from './data-error.js';
+import { messageOf, VolquoteError } from '../../../errors.js';
+import { dataError, shown } from '../data-error.js';
 
 /** A file on disk or in memory. `name` is what messages call it. */
 export type DataSource =

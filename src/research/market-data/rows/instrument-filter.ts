@@ -1,10 +1,10 @@
-import { CellCache } from './cell-cache.js';
-import { dataError, optionName, shown, UnreadableRow } from './data-error.js';
-import type { Layout } from './layout.js';
+import { CellCache } from '../cells/cell-cache.js';
+import type { RowScanner } from '../cells/row-scanner.js';
+import type { TimeReader } from '../cells/time-reader.js';
+import { dataError, optionName, shown, UnreadableRow } from '../data-error.js';
+import type { Layout } from '../layouts/layout.js';
+import type { ReadSettings } from '../read-options.js';
 import type { Cause } from './ledger.js';
-import type { ReadSettings } from './read-options.js';
-import type { RowScanner } from './row-scanner.js';
-import type { TimeReader } from './time-reader.js';
 
 const MOST_LISTED = 10;
 

@@ -1,6 +1,6 @@
-import type { QuoteRows } from './read-quotes.js';
-import type { TradeRows } from './read-trades.js';
-import { NANOSECONDS_PER_SECOND } from './timeline.js';
+import type { QuoteRows } from '../rows/read-quotes.js';
+import type { TradeRows } from '../rows/read-trades.js';
+import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 
 /** The times, both included, for which the trade file can be taken as complete. */
 export interface Coverage {

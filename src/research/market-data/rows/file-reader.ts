@@ -1,16 +1,15 @@
-import { CellCache } from './cell-cache.js';
-import { plainName } from './columns.js';
-import { dataError, optionName, UnreadableRow } from './data-error.js';
+import { CellCache } from '../cells/cell-cache.js';
+import { NumberReader } from '../cells/number-reader.js';
+import type { RowScanner } from '../cells/row-scanner.js';
+import { plainName, sampleColumn, TRAILER } from '../cells/table.js';
+import { describeTimeFormat } from '../cells/time-format.js';
+import { TimeReader } from '../cells/time-reader.js';
+import { dataError, optionName, UnreadableRow } from '../data-error.js';
+import { describeColumns, type Layout } from '../layouts/layout.js';
+import { findPriceScaling } from '../layouts/price-scaling.js';
+import type { ReadSettings } from '../read-options.js';
 import { InstrumentFilter } from './instrument-filter.js';
-import { describeColumns, type Layout } from './layout.js';
 import { type Cause, Ledger } from './ledger.js';
-import { NumberReader } from './number-reader.js';
-import { findPriceScaling } from './price-scaling.js';
-import type { ReadSettings } from './read-options.js';
-import type { RowScanner } from './row-scanner.js';
-import { sampleColumn, TRAILER } from './table.js';
-import { describeTimeFormat } from './time-format.js';
-import { TimeReader } from './time-reader.js';
 import type { Timeline } from './timeline.js';
 
 /** Takes a well-formed row of the wanted instrument, or says why not. */

@@ -1,10 +1,10 @@
-import { CellCache } from './cell-cache.js';
-import { plainName } from './columns.js';
-import { dataError, optionName, shown } from './data-error.js';
+import { CellCache } from '../cells/cell-cache.js';
+import type { RowScanner } from '../cells/row-scanner.js';
+import { plainName } from '../cells/table.js';
+import { dataError, optionName, shown } from '../data-error.js';
+import type { Layout } from '../layouts/layout.js';
 import type { FileReader, RowHandler } from './file-reader.js';
-import type { Layout } from './layout.js';
 import { DURING_HALT, EXECUTION, type MessageLog, UNREAD } from './lobster.js';
-import type { RowScanner } from './row-scanner.js';
 import { RowStore } from './row-store.js';
 
 /** Quote rows as written: a price is UNCHANGED, NO_ORDERS or positive. */

@@ -1,8 +1,8 @@
-import { dataError, optionName } from './data-error.js';
-import { SECONDS_PER_DAY } from './dates.js';
-import type { Cause } from './ledger.js';
-import type { ReadSettings } from './read-options.js';
-import { NANOSECONDS_PER_SECOND, type Timeline } from './timeline.js';
+import { SECONDS_PER_DAY } from '../calendar/dates.js';
+import { dataError, optionName } from '../data-error.js';
+import type { ReadSettings } from '../read-options.js';
+import type { Cause } from '../rows/ledger.js';
+import { NANOSECONDS_PER_SECOND, type Timeline } from '../rows/timeline.js';
 
 /** Which times are wanted, by `from`, `until` and `tradingHours`. */
 export class Schedule {
