@@ -7,7 +7,14 @@ import { dirname, join } from 'node:path';
 
 process.chdir(import.meta.dirname);
 
-const tool = (name, ...args) => execFileSync(join('node_modules', '.bin', name), args, { stdio: ['ignore', 2, 2] });
+const PACKAGES = { asc: 'assemblyscript', buf: '@bufbuild/buf', tsc: 'typescript' };
+
+/** Runs a package's own script with this Node, since the shims in node_modules/.bin need a shell on Windows. */
+function tool(name, ...args) {
+  const folder = join('node_modules', PACKAGES[name]);
+  const { bin } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  execFileSync(process.execPath, [join(folder, bin[name]), ...args], { stdio: ['ignore', 2, 2] });
+}
 
 const filesUnder = (path) =>
   statSync(path).isDirectory()
@@ -57,9 +64,16 @@ step(
   },
 );
 
-step('kernel', ['src/research/simulation/assembly'], ['dist/kernel.wasm'], () => {
-  tool('asc', '--config', 'src/research/simulation/assembly/asconfig.json', '--outFile', 'dist/kernel.wasm');
-});
+/** Each WebAssembly module, with the folder of its AssemblyScript. */
+const KERNELS = {
+  kernel: 'src/research/simulation/assembly',
+};
+
+for (const [name, folder] of Object.entries(KERNELS)) {
+  step(name, [folder], [`dist/${name}.wasm`], () => {
+    tool('asc', '--config', `${folder}/asconfig.json`, '--outFile', `dist/${name}.wasm`);
+  });
+}
 
 step('typescript', ['src', 'tsconfig.json'], ['dist/index.js'], () => {
   cpSync('src/web/static', 'dist/web/static', { recursive: true });

@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
+import { Unavailable } from './support/released.js';
 
 /** Too long to run unless it is named. */
 const ON_REQUEST = ['soak'];
@@ -17,7 +18,13 @@ if (unknown.length > 0) {
 }
 
 if (asked.length === 1) {
-  const rows = await (await import(`./${asked[0]}.js`)).default();
+  const rows = await import(`./${asked[0]}.js`)
+    .then((topic) => topic.default())
+    .catch((error) => {
+      if (!(error instanceof Unavailable)) throw error;
+      console.error(`\n${asked[0]} cannot run: ${error.message}`);
+      process.exit(1);
+    });
   console.log(`\n${asked[0]} (${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version})`);
   const width = Math.max(...rows.map(({ name }) => name.length));
   for (const { name, value, unit, target, met } of rows) {

@@ -1,12 +1,12 @@
-import { fileURLToPath } from 'node:url';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { type MarketData, type ReadOptions, readMarketData } from '../../src/research/market-data/index.js';
 import { causes, expectConsistent } from '../research/market-data/files.js';
+import { describeWithData, sharedPath } from '../support/shared-data.js';
 
 async function readSet(set: string, trades: string, quotes: string, options?: ReadOptions) {
   const source = (name: string) => ({
     name,
-    path: fileURLToPath(new URL(`../../../shared/market-data/${set}/${name}`, import.meta.url)),
+    path: sharedPath('market-data', set, name),
   });
   const data = await readMarketData(source(trades), source(quotes), options);
   expectConsistent(data);
@@ -22,7 +22,7 @@ function roughDecay({ trades, quotes }: MarketData) {
 }
 
 // Row counts are from wc and awk, and the decays from the notes that come with the data.
-describe('real market data', () => {
+describeWithData('real market data', ['market-data'], () => {
   it('taq-xxx has two days, which can be read apart', async () => {
     const data = await readSet('taq-xxx', 'trades.csv', 'quotes.csv.gz');
     expect([data.symbol, data.origin, data.periods.length]).toEqual(['XXX', '2018-01-02T14:30:00Z', 2]);
