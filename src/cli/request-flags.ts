@@ -54,7 +54,7 @@ export class RequestFlags {
     for (const field of message.fields) {
       const path = [...parents, field];
       if (this.skip.includes(path.map(({ jsonName }) => jsonName).join('.'))) continue;
-      if (field.message !== undefined) {
+      if (field.message !== undefined && !isTable(field)) {
         this.collect(field.message, path);
         continue;
       }
@@ -62,9 +62,7 @@ export class RequestFlags {
       const flag = `--${words.map(({ name }) => name.replaceAll('_', '-')).join('-')}`;
       const choices = field.enum?.values.slice(1).map(({ localName }) => localName.toLowerCase());
       const help = `${commentOf(field)}${choices ? ` One of: ${choices.join(', ')}.` : ''}`;
-      const argument =
-        field.scalar === ScalarType.BOOL ? '[boolean]' : field.fieldKind === 'list' ? '<a,b>' : '<value>';
-      const option = new Option(`${flag} ${argument}`, help).helpGroup(
+      const option = new Option(`${flag} ${argumentOf(field)}`, help).helpGroup(
         parents.length > 0 ? `The request's ${path[0].name}:` : 'Options:',
       );
       this.flags.push({ option, field, path });
@@ -72,14 +70,31 @@ export class RequestFlags {
   }
 }
 
+/** A list of rows of numbers, which one flag gives: --tick-table 0:0.01,3:0.05. */
+function isTable(field: DescField): boolean {
+  return field.fieldKind === 'list' && !!field.message?.fields.every(({ scalar }) => scalar === ScalarType.DOUBLE);
+}
+
+function argumentOf(field: DescField): string {
+  if (field.message !== undefined) return `<${field.message.fields.map(({ jsonName }) => jsonName).join(':')},...>`;
+  return field.scalar === ScalarType.BOOL ? '[boolean]' : field.fieldKind === 'list' ? '<a,b>' : '<value>';
+}
+
 /** Text that is not of the field's type stays text, for validation to refuse by name. */
 function parseValue(field: DescField, text: string): unknown {
   const parse = (item: string): unknown => {
+    if (field.message !== undefined) return parseRow(field.message.fields, item);
     if (field.scalar === ScalarType.BOOL) return item === 'true' || (item === 'false' ? false : item);
     const numeric = field.scalar === ScalarType.DOUBLE || field.scalar === ScalarType.UINT32;
     return numeric && /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(item) ? Number(item) : item;
   };
   return field.fieldKind === 'list' ? text.split(',').map((item) => parse(item.trim())) : parse(text);
+}
+
+function parseRow(columns: readonly DescField[], text: string): unknown {
+  const cells = text.split(':');
+  if (cells.length !== columns.length) return text;
+  return Object.fromEntries(columns.map((column, at) => [column.jsonName, parseValue(column, cells[at].trim())]));
 }
 
 function assign(target: unknown, [field, ...rest]: readonly DescField[], value: unknown): void {

@@ -37,6 +37,8 @@ export function fieldSchema(field: DescField, dialect: SchemaDialect): JsonSchem
 
 /** What the protobuf decoder gives for an absent field, when that is not `undefined`. */
 export function zeroValueOf(field: DescField): unknown {
+  // build.js makes this list optional, since programs and stored jobs from before it hold venues without one.
+  if (field.name === 'tick_table') return undefined;
   if (field.fieldKind === 'list') return [];
   if (field.fieldKind !== 'scalar' || field.presence !== FeatureSet_FieldPresence.IMPLICIT) return undefined;
   if (field.scalar === ScalarType.STRING || field.scalar === ScalarType.BYTES) return '';

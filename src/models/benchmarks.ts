@@ -33,7 +33,7 @@ export function avellanedaStoikovPolicy(model: Model, variance: number): Policy 
     ...NO_VALUE,
     distances(state, out): void {
       const risk = gamma * variance * (horizon - state.time);
-      const q = state.inventory / orderSize;
+      const q = (state.inventory - model.targetInventory) / orderSize;
       out.bid = markup + risk * (0.5 + q);
       out.ask = markup + risk * (0.5 - q);
     },

@@ -11,15 +11,16 @@ import { AsymptoticPolicy, ClosedFormPolicy } from './stock/formulas.js';
 // Solvers remember their plans by model object, so one model keeps one unit model.
 const unitModels = new WeakMap<Model, Model>();
 
-/** The policy of a method, for states in `range`, with inventory in units of the asset. */
+/** The policy of a method, for states in `range`, with inventory in units of the asset. It subtracts the target. */
 export function planPolicy(model: Model, method: Method, range: StateRange): Plan<Policy> {
-  if (model.orderSize === 1) return planUnitPolicy(model, method, range);
+  const { orderSize, targetInventory } = model;
+  if (orderSize === 1 && targetInventory === 0) return planUnitPolicy(model, method, range);
   let unit = unitModels.get(model);
   if (unit === undefined) {
     unit = unitModel(model);
     unitModels.set(model, unit);
   }
-  return mapPlan(planUnitPolicy(unit, method, range), (policy) => withOrderSize(policy, model.orderSize));
+  return mapPlan(planUnitPolicy(unit, method, range), (policy) => withOrderSize(policy, orderSize, targetInventory));
 }
 
 function planUnitPolicy(model: Model, method: Method, range: StateRange): Plan<Policy> {

@@ -60,7 +60,8 @@ function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: Opti
   if (model.variant !== 'option_hedged') {
     const quoter = stockQuoter(setup, state);
     result.stock = quoter.top(distances.bid, distances.ask);
-    if (setup.stockVenue.levels > 0) quoter.addLadder((inventory) => deeper(policy, { ...state, inventory }, result));
+    if (setup.stockVenue.levels > 0)
+      quoter.addLadder((held) => deeper(policy, { ...state, inventory: held + model.targetInventory }, result));
     warnPastLimit(result, setup, 'state.inventory', state.inventory, model.inventoryLimit);
   }
   if (option !== undefined && isOptionModel(model)) {
@@ -94,7 +95,7 @@ function stockQuoter({ model, stockVenue }: QuoteSetup, state: BookState): LegQu
     mid: state.midPrice,
     bestBid: state.bestBid,
     bestAsk: state.bestAsk,
-    inventory: state.inventory,
+    inventory: state.inventory - model.targetInventory,
     inventoryLimit: model.inventoryLimit,
     orderSize: model.orderSize,
     isOption: false,

@@ -20,6 +20,7 @@ export function resolveModel(
 ): Model {
   const horizon = resolveHorizon(given, variant, methods, faults);
   const hedged = variant === 'option_hedged';
+  const hasOption = isOptionVariant(variant);
   // The hedged variant has no stock leg, so the option's own order flow is enough.
   const flow: OrderFlow = {
     arrivalRate: faults.require(
@@ -47,10 +48,12 @@ export function resolveModel(
     clearingFee: hedged ? 0 : (given.clearingFee ?? 0),
     absoluteClearing: !hedged && given.absoluteClearing === true,
     orderSize: given.orderSize ?? 1,
+    targetInventory: hasOption ? 0 : (given.targetInventory ?? 0),
+    priceDrift: hasOption ? 0 : (given.priceDrift ?? 0),
     impact,
     omitFutureImpact: impact.kind !== 'none' && given.impact?.omitFutureImpact === true,
     chargeImpactCost: impact.kind !== 'none' && given.impact?.chargeCost === true,
-    option: isOptionVariant(variant) ? resolveOptionLeg(given, horizon, flow, faults) : undefined,
+    option: hasOption ? resolveOptionLeg(given, horizon, flow, faults) : undefined,
   };
   if (methods.includes('exact')) checkExactLimits(model, given, faults);
   return model;

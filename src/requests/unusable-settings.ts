@@ -35,6 +35,10 @@ export function findUnusableSettings(
     }
   }
   if (model.option !== undefined && !isOptionVariant(variant)) unused('model.option');
+  if (isOptionVariant(variant)) {
+    if (model.targetInventory) unused('model.targetInventory');
+    if (model.priceDrift) unused('model.priceDrift');
+  }
   if (variant === 'option_hedged') {
     if (model.clearingFee) unused('model.clearingFee');
     if (model.absoluteClearing) unused('model.absoluteClearing');
@@ -49,6 +53,7 @@ export function withoutUnusedSettings(model: Model, variant: Variant): Model {
   return {
     ...model,
     ...(variant === 'option_hedged' && { clearingFee: undefined, absoluteClearing: undefined }),
+    ...(isOptionVariant(variant) && { targetInventory: undefined, priceDrift: undefined }),
     impact: usable && Object.fromEntries(usable.map((name) => [name, model.impact?.[name]])),
     option: isOptionVariant(variant) ? model.option : undefined,
   };

@@ -17,6 +17,8 @@ const PAPER = {
   orderSize: 1,
   impact: { kind: 'none' },
   chargeImpactCost: false,
+  targetInventory: 0,
+  priceDrift: 0,
 };
 
 const DAY_IN_SECONDS = {

@@ -70,6 +70,10 @@ export interface Model extends VarianceProcess, OrderFlow {
   readonly absoluteClearing: boolean;
   /** z: units of the asset in one fill, on either leg. */
   readonly orderSize: number;
+  /** The position to steer to. The policy and the limit see the inventory less this. 0 for the option variants. */
+  readonly targetInventory: number;
+  /** μ: the expected gain on a unit held, per time unit. 0 for the option variants. */
+  readonly priceDrift: number;
   /** `none` for `stock` and the option variants. */
   readonly impact: Impact;
   /** Closed form only: Theorem 2 as printed. */
@@ -98,6 +102,7 @@ export function unitModel<M extends Model>(model: M): M {
     orderSize: 1,
     riskAversion: model.riskAversion * z,
     inventoryLimit: inOrders(model.inventoryLimit, z),
+    targetInventory: inOrders(model.targetInventory, z),
     option: model.option && { ...model.option, inventoryLimit: inOrders(model.option.inventoryLimit, z) },
   };
 }
@@ -109,7 +114,10 @@ export function inOrders(quantity: number, orderSize: number): number {
   return Math.abs(orders - whole) <= 1e-12 * Math.abs(whole) ? whole : orders;
 }
 
-/** Whether a fill of `change` stays inside the limit that it moves towards. Past a limit, the way back is open. */
+/**
+ * Whether a fill of `change` stays inside the limit that it moves towards. Past a limit, the way back is open.
+ * `inventory` is counted from the target.
+ */
 export function fillAllowed(inventory: number, change: number, limit: number): boolean {
   return (change > 0 ? inventory + change : -inventory - change) <= limit * (1 + 1e-12);
 }

@@ -1,3 +1,4 @@
+import { fieldError } from '../../errors.js';
 import type { Model } from '../core/model.js';
 import type { Distances, Policy } from '../core/policy.js';
 import { currentImpact, type MarketState } from '../core/state.js';
@@ -6,14 +7,15 @@ import { expectedIntegratedVariance } from '../core/variance.js';
 import { integratedSquaredImpact } from './future-impact.js';
 
 /**
- * A stock policy for one-unit orders whose value is −f q² + (β − fee) q. The two formula methods differ only in f
- * and in how much of the clearing fee shows in today's quotes.
+ * A stock policy for one-unit orders whose value is −f q² + (β − fee + g) q. The two formula methods differ only in
+ * f, in how much of the clearing fee shows in today's quotes, and in g, the drift that a unit earns while it is held.
  */
 abstract class QuadraticPolicy implements Policy {
   readonly quadraticInInventory = true;
   protected readonly model: Model;
   protected f = 0;
   protected fee = 0;
+  protected g = 0;
   // A ladder or a run of fills changes the inventory alone, so the last coefficients are kept.
   private variance = NaN;
   private time = NaN;
@@ -23,7 +25,7 @@ abstract class QuadraticPolicy implements Policy {
     this.model = model;
   }
 
-  /** Sets `f` and `fee`. */
+  /** Sets `f`, `fee` and `g`. */
   protected abstract solve(variance: number, eta: number, tau: number): void;
 
   distances(state: MarketState, out: Distances): void {
@@ -31,14 +33,15 @@ abstract class QuadraticPolicy implements Policy {
     const q = state.inventory;
     const base = 1 / this.model.arrivalDecay;
     const impactRisk = (this.model.riskAversion * this.eta * this.eta) / 2;
-    out.ask = base - this.fee + impactRisk * (q - 1) * (q - 1) - this.f * (2 * q - 1);
-    out.bid = base + this.fee + impactRisk * (q + 1) * (q + 1) + this.f * (2 * q + 1);
+    const lean = this.fee - this.g;
+    out.ask = base - lean + impactRisk * (q - 1) * (q - 1) - this.f * (2 * q - 1);
+    out.bid = base + lean + impactRisk * (q + 1) * (q + 1) + this.f * (2 * q + 1);
   }
 
   value(state: MarketState): number {
     this.moveTo(state);
     const q = state.inventory;
-    return (this.model.clearingFee - this.fee) * q - this.f * q * q + 0;
+    return (this.model.clearingFee - this.fee + this.g) * q - this.f * q * q + 0;
   }
 
   private moveTo({ variance, time, impact }: MarketState): void {
@@ -59,24 +62,38 @@ export class ClosedFormPolicy extends QuadraticPolicy {
     const futureImpact = model.omitFutureImpact || gamma === 0 ? 0 : integratedSquaredImpact(model, variance, eta, tau);
     this.f = gamma * (expectedIntegratedVariance(model, variance, tau) / 2 + model.arrivalRate * futureImpact);
     this.fee = model.clearingFee;
+    this.g = model.priceDrift * tau;
   }
 }
 
-/** The arrival term to second order: df/dτ = R − G f², so f = √(R/G) tanh(τ√(RG)). */
+/** The arrival term to second order: df/dτ = R − G f², so f = √(R/G) tanh x and g = μ tanh x / √(RG), at x = τ√(RG). */
 export class AsymptoticPolicy extends QuadraticPolicy {
   protected solve(variance: number, eta: number, tau: number): void {
     const { model } = this;
     const G = (4 * model.arrivalRate * model.arrivalDecay) / Math.E;
     const R = tau === 0 ? 0 : runningRisk(model, variance, eta, tau, G);
+    const mu = model.priceDrift;
     if (R === 0) {
+      if (mu !== 0 && tau === Infinity) throw unboundedDrift();
       this.f = 0;
+      this.g = mu === 0 ? 0 : mu * tau;
       this.fee = model.clearingFee;
       return;
     }
-    const x = tau * Math.sqrt(R * G);
-    this.f = Math.sqrt(R / G) * Math.tanh(x);
+    const unwindRate = Math.sqrt(R * G);
+    const x = tau * unwindRate;
+    const tanh = Math.tanh(x);
+    this.f = Math.sqrt(R / G) * tanh;
     this.fee = model.clearingFee / Math.cosh(x);
+    this.g = mu === 0 ? 0 : (mu * tanh) / unwindRate;
   }
+}
+
+function unboundedDrift(): Error {
+  const description =
+    'has no finite worth to the asymptotic method when the model is open-ended and a position carries no risk; ' +
+    'give model.horizon, a model.riskAversion and a variance above 0, or use the exact method';
+  return fieldError([{ field: 'model.priceDrift', description }]);
 }
 
 /** R = γν̄/2 + γη̄²A/e, with ν̄ and η̄² averaged over the time that inventory takes to unwind. */

@@ -17,6 +17,8 @@ export function stockModel(overrides = {}) {
     impact: { kind: 'none' },
     omitFutureImpact: false,
     chargeImpactCost: false,
+    targetInventory: 0,
+    priceDrift: 0,
     option: undefined,
     ...overrides,
   };

@@ -1,5 +1,5 @@
 import type { FactorGrid } from './grid/factor-grid.js';
-import { type ExactStockProblem, type Lattice, latticeOf, levelledReward } from './problem.js';
+import { type ExactStockProblem, type Lattice, latticeOf, levelledReward, terminalSlope } from './problem.js';
 
 /**
  * The inventory part of the equation, for the slopes D(q) = U(q + 1) − U(q): one line of edges at each factor node.
@@ -50,7 +50,8 @@ export class InventoryLines {
 
   /** The slopes at the horizon. */
   terminalSlopes(): Float64Array {
-    return new Float64Array(this.bids.length).fill(-this.problem.fee);
+    const { edges, lowest } = this.lattice;
+    return this.bids.map((_, at) => terminalSlope(this.problem, lowest + (at % edges)));
   }
 
   /** Repeats a number of each node for all of its slopes. */
@@ -63,14 +64,15 @@ export class InventoryLines {
 
   /** The logarithm of the fastest rate at which a slope at a served node starts to change. */
   logInitialRate(): number {
-    const { edges } = this.lattice;
-    const { fee, holdingRisk, limit } = this.problem;
+    const { edges, lowest } = this.lattice;
+    const { drift, holdingRisk, limit } = this.problem;
     let fastest = 0;
     for (let node = 0; node < this.grid.size; node++) {
       if (this.grid.importance[node] < 1) continue;
-      fastest = Math.max(fastest, Math.log(2 * limit * holdingRisk * this.grid.variance[node]));
-      for (let at = node * edges; at < (node + 1) * edges; at++) {
-        fastest = Math.max(fastest, this.bidReward[at] - fee, this.askReward[at] + fee);
+      fastest = Math.max(fastest, Math.log(2 * limit * holdingRisk * this.grid.variance[node] + Math.abs(drift)));
+      for (let edge = 0, at = node * edges; edge < edges; edge++, at++) {
+        const slope = terminalSlope(this.problem, lowest + edge);
+        fastest = Math.max(fastest, this.bidReward[at] + slope, this.askReward[at] - slope);
       }
     }
     return fastest;
@@ -83,6 +85,7 @@ export class InventoryLines {
   linearise(slopes: Float64Array, step: number, residual: Float64Array, first = 0, end = this.grid.size): void {
     const { bids, asks, inversePivots } = this;
     const { edges, lowest } = this.lattice;
+    const drift = step * this.problem.drift;
     this.setRates(slopes, step, first * edges, end * edges);
     for (let node = first, at = first * edges; node < end; node++) {
       const holding = step * this.problem.holdingRisk * this.grid.variance[node];
@@ -90,7 +93,7 @@ export class InventoryLines {
       let share = 1;
       for (let edge = 0; edge < edges; edge++, at++) {
         const fillsAbove = asks[at] + (edge + 1 < edges ? bids[at + 1] : 0);
-        residual[at] += fillsAbove - fills - holding * (2 * (lowest + edge) + 1);
+        residual[at] += fillsAbove - fills - holding * (2 * (lowest + edge) + 1) + drift;
         fills = fillsAbove;
         // Written as a sum, the pivot loses no digits however long the step is.
         const excess = 1 + bids[at] * share;

@@ -64,6 +64,7 @@ function checkScales(problem: ExactStockProblem): void {
     problem.holdingRisk * maxVariance,
     MAX_RATE,
   );
+  checkScale('model.priceDrift', 'arrivalDecay × the drift per fill', Math.abs(problem.drift), MAX_RATE);
   checkScale('model.meanReversion', 'the mean reversion per fill', problem.meanReversion, MAX_RATE);
   if (xi > 0)
     checkScale('model.volOfVariance', "the variance's squared change per fill", (xi * xi) / maxVariance, MAX_RATE);

@@ -99,7 +99,7 @@ function tierFor(wanted: number, usual: number, { field, first, ratio, count }: 
   return tier;
 }
 
-const keyNumbers = new Float64Array(16);
+const keyNumbers = new Float64Array(17);
 const keyBytes = Buffer.from(keyNumbers.buffer);
 
 /** The problem's bits, which are several times cheaper to write out than its decimals. */
@@ -119,6 +119,7 @@ function keyOf(problem: ExactStockProblem): string {
   keyNumbers[10] = problem.maxVariance;
   keyNumbers[11] = problem.maxImpact;
   keyNumbers[12] = problem.tolerance;
+  keyNumbers[16] = problem.drift;
   if (impact.kind === 'constant') keyNumbers[13] = impact.size;
   else if (impact.kind === 'coordinated') keyNumbers.set([impact.product, impact.varianceFloor], 13);
   else if (impact.kind === 'stochastic') keyNumbers.set([impact.drift, impact.volatility, impact.correlation], 13);

@@ -1,7 +1,7 @@
 import type { Model } from '../../core/model.js';
 import type { Distances, Policy } from '../../core/policy.js';
 import { currentImpact, type MarketState } from '../../core/state.js';
-import { type ExactStockProblem, fillReward, neutralFillRate } from './problem.js';
+import { type ExactStockProblem, fillReward, neutralFillRate, terminalSlope } from './problem.js';
 import type { ExactStockTable } from './solve.js';
 import { TableReader } from './table-reader.js';
 
@@ -79,7 +79,7 @@ export class ExactStockPolicy implements Policy {
     const { problem } = this;
     const after = inventory - side;
     const edge = Math.min(inventory, after);
-    const slope = this.reader.slope(edge) - (problem.absoluteClearing && edge < 0 ? -problem.fee : problem.fee);
+    const slope = this.reader.slope(edge) + terminalSlope(problem, edge);
     const gain = fillReward(problem, eta, after, side) - side * slope;
     return (1 - gain) / this.model.arrivalDecay;
   }

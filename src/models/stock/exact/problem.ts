@@ -3,7 +3,7 @@ import type { Impact, Model } from '../../core/model.js';
 /**
  * The HJB equation in pure numbers. Money is in units of 1/k and time in units of e/A. With U = k (V − βq),
  *
- *     ∂U/∂τ = L U − holdingRisk ν q² + Σ over q′ = q ± 1 of exp(reward(q → q′) + U(q′) − U(q)),
+ *     ∂U/∂τ = L U − holdingRisk ν q² + drift q + Σ over q′ = q ± 1 of exp(reward(q → q′) + U(q′) − U(q)),
  *
  * where L is the generator of ν and η. The clearing fee is left in the terminal value alone.
  */
@@ -14,6 +14,8 @@ export interface ExactStockProblem {
   readonly duration: number;
   /** kγ/2 per unit of time */
   readonly holdingRisk: number;
+  /** kμ per unit of time */
+  readonly drift: number;
   /** θ, α and ξ */
   readonly meanReversion: number;
   readonly longRunVariance: number;
@@ -63,6 +65,7 @@ export function scaleProblem(model: Model, maxVariance: number, maxImpact: numbe
     limit: Math.floor(model.inventoryLimit * (1 + 1e-12)),
     duration: Math.max(span * rate, SHORTEST_DURATION),
     holdingRisk: (k * model.riskAversion) / 2 / rate,
+    drift: (k * model.priceDrift) / rate + 0,
     meanReversion,
     longRunVariance: meanReversion > 0 ? model.longRunVariance : 0,
     volOfVariance: maxVariance > 0 ? model.volOfVariance / Math.sqrt(rate) : 0,
@@ -86,6 +89,11 @@ function scaleImpact(impact: Impact, rate: number, varianceIsRandom: boolean): I
     volatility: impact.volatility / Math.sqrt(rate),
     correlation: varianceIsRandom && impact.volatility > 0 ? impact.correlation : 0,
   };
+}
+
+/** U(q + 1) − U(q) at the horizon. */
+export function terminalSlope({ fee, absoluteClearing }: ExactStockProblem, inventory: number): number {
+  return absoluteClearing && inventory < 0 ? fee : -fee;
 }
 
 /** What impact adds to a fill that leaves the inventory at `after`. `side` is 1 for the ask and −1 for the bid. */
@@ -124,7 +132,7 @@ export interface Lattice {
   readonly edges: number;
 }
 
-export function latticeOf({ limit, fee, absoluteClearing }: ExactStockProblem): Lattice {
-  const mirrored = fee === 0 || absoluteClearing;
+export function latticeOf({ limit, fee, absoluteClearing, drift }: ExactStockProblem): Lattice {
+  const mirrored = drift === 0 && (fee === 0 || absoluteClearing);
   return { mirrored, lowest: mirrored ? 0 : -limit, edges: mirrored ? limit : 2 * limit };
 }

@@ -2,7 +2,7 @@ import { PolynomialStencil } from '../../../numerics/polynomial-stencil.js';
 import { bandCount } from './bands.js';
 import { type Axis, FACTOR_STENCIL, servedPart } from './grid/axis.js';
 import type { FactorGrid } from './grid/factor-grid.js';
-import { type ExactStockProblem, type Lattice, latticeOf } from './problem.js';
+import { type ExactStockProblem, type Lattice, latticeOf, terminalSlope } from './problem.js';
 
 /** The table interpolates in time through this many steps. */
 const TIME_STENCIL = 6;
@@ -62,7 +62,7 @@ export class SurfaceRecorder {
   /** The size of the table so far, with the error estimates that it will get. */
   bytes = 0;
   private readonly lattice: Lattice;
-  private readonly fee: number;
+  private readonly problem: ExactStockProblem;
   private readonly varianceAxis: Axis;
   private readonly impactAxis: Axis;
   /** The grid's index of each served node. */
@@ -72,7 +72,7 @@ export class SurfaceRecorder {
 
   constructor(problem: ExactStockProblem, grid: FactorGrid) {
     this.lattice = latticeOf(problem);
-    this.fee = problem.fee;
+    this.problem = problem;
     this.varianceAxis = servedPart(grid.varianceAxis);
     this.impactAxis = servedPart(grid.impactAxis);
     for (let row = 0; row < this.varianceAxis.nodes.length; row++) {
@@ -91,13 +91,13 @@ export class SurfaceRecorder {
       const from = this.nodes[i] * edges - lowest;
       const to = i * width;
       for (let q = 0, sum = 0; q < lowest + edges; q++) {
-        const moved = slopes[from + q] + this.fee;
+        const moved = slopes[from + q] - terminalSlope(this.problem, q);
         layer[to + q - lowest] = moved;
         sum += moved;
         if ((q + 1) % ANCHOR_SPACING === 0) layer[to + middle + (q + 1) / ANCHOR_SPACING] = sum;
       }
       for (let q = -1, sum = 0; q >= lowest; q--) {
-        const moved = slopes[from + q] + this.fee;
+        const moved = slopes[from + q] - terminalSlope(this.problem, q);
         layer[to + q - lowest] = moved;
         sum -= moved;
         if (-q % ANCHOR_SPACING === 0) layer[to + middle + q / ANCHOR_SPACING] = sum;

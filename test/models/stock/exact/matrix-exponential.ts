@@ -14,7 +14,7 @@ export function frozenValues(model, variance, eta, times) {
   const size = 2 * limit + 1;
   const byInventory = (entry) => Float64Array.from({ length: size }, (_, i) => entry(i - limit));
   const logU = byInventory((q) => k * terminalValue(model, q));
-  const holding = byInventory((q) => (k * model.riskAversion * variance * q * q) / 2);
+  const holding = byInventory((q) => k * q * ((model.riskAversion * variance * q) / 2 - model.priceDrift));
   const logRate = (side) => byInventory((q) => Math.log(model.arrivalRate) - 1 + k * reward(model, eta, q, side));
   const [logAsk, logBid] = [logRate(1), logRate(-1)];
   const [ask, bid] = [new Float64Array(size), new Float64Array(size)];
@@ -25,7 +25,7 @@ export function frozenValues(model, variance, eta, times) {
       for (let i = 0; i < size; i++) {
         ask[i] = i > 0 ? Math.exp(logAsk[i] + logU[i - 1] - logU[i]) : 0;
         bid[i] = i < size - 1 ? Math.exp(logBid[i] + logU[i + 1] - logU[i]) : 0;
-        norm = Math.max(norm, ask[i] + bid[i] + holding[i]);
+        norm = Math.max(norm, ask[i] + bid[i] + Math.abs(holding[i]));
       }
       const next = Math.min(time, now + STEP_NORM / norm);
       const grown = exponentialOfOnes(ask, holding, bid, next - now);

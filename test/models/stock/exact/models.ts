@@ -18,6 +18,8 @@ export const PAPER = {
   impact: { kind: 'none' },
   omitFutureImpact: false,
   chargeImpactCost: false,
+  targetInventory: 0,
+  priceDrift: 0,
   option: undefined,
 };
 
@@ -63,6 +65,7 @@ export function rescaled(model, price, time) {
     horizon: model.horizon * time,
     riskAversion: model.riskAversion / price,
     clearingFee: model.clearingFee * price,
+    priceDrift: (model.priceDrift * price) / time,
     meanReversion: model.meanReversion / time,
     longRunVariance: model.longRunVariance * variance,
     volOfVariance: model.volOfVariance * Math.sqrt(variance / time),
