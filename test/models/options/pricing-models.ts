@@ -3,7 +3,9 @@ import fc from 'fast-check';
 import { rangeOf } from '../../../src/models/core/state.js';
 import { planPricer } from '../../../src/models/options/plan-pricer.js';
 import { zeroGreeks } from '../../../src/models/options/pricer.js';
+import { planRiskMoments, zeroMoments } from '../../../src/models/options/risk/moments.js';
 import { resolvePlan } from '../../../src/models/solvers.js';
+import { normalCdf, normalPdf } from '../../../src/numerics/normal.js';
 import { SeededRandom } from '../../../src/numerics/seeded-random.js';
 import { PAPER } from '../../support/paper-model.js';
 
@@ -104,3 +106,12 @@ export function monteCarlo(model, premiumOf, { moneyness, variance, paths, steps
   }
   return { mean: sum / paths, error: Math.sqrt((squares / paths - (sum / paths) ** 2) / paths) };
 }
+
+export function momentsAt(model, fields) {
+  const state = stateOf(fields);
+  const moments = zeroMoments();
+  resolvePlan(planRiskMoments(model, rangeOf(state))).at(state, moments);
+  return moments;
+}
+
+export const bachelier = (x, deviation) => deviation * normalPdf(x / deviation) + x * normalCdf(x / deviation);

@@ -1,11 +1,11 @@
 import { expect, it } from 'vitest';
-import { rangeOf } from '../../../src/models/core/state.js';
-import { expectedIntegratedVariance } from '../../../src/models/core/variance.js';
-import { planPricer } from '../../../src/models/options/plan-pricer.js';
-import { zeroGreeks } from '../../../src/models/options/pricer.js';
-import { planRiskMoments, zeroMoments } from '../../../src/models/options/risk/moments.js';
-import { resolvePlan, runSolve } from '../../../src/models/solvers.js';
-import { optionModel, stateOf } from './pricing-models.js';
+import { rangeOf } from '../../../../src/models/core/state.js';
+import { expectedIntegratedVariance } from '../../../../src/models/core/variance.js';
+import { planPricer } from '../../../../src/models/options/plan-pricer.js';
+import { zeroGreeks } from '../../../../src/models/options/pricer.js';
+import { planRiskMoments, zeroMoments } from '../../../../src/models/options/risk/moments.js';
+import { resolvePlan, runSolve } from '../../../../src/models/solvers.js';
+import { optionModel, stateOf } from '../pricing-models.js';
 
 const RANGE = rangeOf(stateOf());
 const TOLERANCES = {
