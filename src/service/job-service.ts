@@ -1,5 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageNamed } from '../contract/descriptors.js';
+import { fillDefaults } from '../contract/fill-defaults.js';
 import type {
   DeleteJobResponse,
   GetJobRequest,
@@ -60,7 +62,7 @@ export class JobService {
   async listJobs({ pageSize, pageToken, state }: ListJobsRequest, { owner }: CallContext): Promise<ListJobsResponse> {
     const before = pageToken ? placeOf(pageToken) : undefined;
     const { jobs, next } = await this.backend.list({ owner, limit: pageSize || DEFAULT_PAGE_SIZE, before, state });
-    return { jobs: jobs.map(({ job }) => job), nextPageToken: next === undefined ? '' : tokenOf(next) };
+    return { jobs: jobs.map(({ job }) => current(job)), nextPageToken: next === undefined ? '' : tokenOf(next) };
   }
 
   async deleteJob({ id }: GetJobRequest, { owner }: CallContext): Promise<DeleteJobResponse> {
@@ -103,11 +105,16 @@ export class JobService {
   }
 
   private async withResult({ job }: StoredJob): Promise<Job> {
-    if (job.state !== 'JOB_STATE_SUCCEEDED') return job;
+    if (job.state !== 'JOB_STATE_SUCCEEDED') return current(job);
     const result = await this.backend.result(job.id);
     if (result === undefined) throw notFound(job.id);
-    return { ...job, result };
+    return current({ ...job, result });
   }
+}
+
+/** A stored job with the fields that the contract has gained since it was stored. */
+function current(job: Job): Job {
+  return fillDefaults(messageNamed('Job'), job);
 }
 
 /** A request id decides the job's id, so a repeat finds the job on any replica with no index to keep. */
