@@ -23,7 +23,7 @@ export class SimulationPanel {
   );
   private readonly settings = [
     new Field({ path: 'paths', label: 'Paths', initial: 10_000 }),
-    new Field({ path: 'steps', label: 'Steps', initial: 200 }),
+    new Field({ path: 'steps', label: 'Steps', placeholder: 'automatic' }),
     new Field({ path: 'scheme', label: 'Scheme', initial: 'continuous', choices: ['continuous', 'paper'] }),
     new Field({ path: 'seed', label: 'Seed', placeholder: 'random', isText: true }),
   ];

@@ -3,11 +3,10 @@ import type { FrontierRequest, SimulationRequest } from '../../contract/generate
 import type { FrontierResult, SimulationResult } from '../../contract/generated/volquote/v1/simulation_result.js';
 import {
   describeRun,
+  frontierNotes,
   frontierTable,
   outcomeTable,
-  riskAversionName,
-  runNotes,
-  strategyName,
+  simulationNotes,
 } from '../../report/results/experiment-summary.js';
 import { FRONTIER_TABLES } from '../../report/results/frontier-tables.js';
 import { SIMULATION_TABLES } from '../../report/results/simulation-tables.js';
@@ -25,7 +24,7 @@ const SIMULATE: Experiment = {
     return {
       heading: describeRun(spec),
       table: outcomeTable(result, spec),
-      notes: runNotes(result.strategies, strategyName),
+      notes: simulationNotes(result),
     };
   },
 };
@@ -42,7 +41,7 @@ const FRONTIER: Experiment = {
     return {
       heading: describeRun(spec),
       table: frontierTable(result),
-      notes: runNotes(result.points, riskAversionName),
+      notes: frontierNotes(result),
     };
   },
 };

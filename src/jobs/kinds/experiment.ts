@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { METHODS, SCHEMES, STRATEGIES, VARIANTS } from '../../contract/enums.js';
 import type { Model as ModelMessage, Preset } from '../../contract/generated/volquote/v1/model.js';
+import type { Warning } from '../../contract/generated/volquote/v1/quote.js';
 import type { SimulationRequest } from '../../contract/generated/volquote/v1/simulation.js';
 import type { Strategy as StrategyName } from '../../contract/generated/volquote/v1/simulation_result.js';
 import { fieldError, VolquoteError } from '../../errors.js';
@@ -9,10 +10,17 @@ import { overlayModel } from '../../requests/overrides.js';
 import { resolveModel } from '../../requests/resolve-model.js';
 import { resolveState } from '../../requests/resolve-state.js';
 import { findUnusableSettings, withoutUnusedSettings } from '../../requests/unusable-settings.js';
-import type { ExperimentSpec, SimulationTask, Strategy } from '../../research/simulation/index.js';
+import {
+  type ExperimentSpec,
+  type SimulationTask,
+  type Strategy,
+  stepNeed,
+  USUAL_STEPS,
+} from '../../research/simulation/index.js';
 
 const DEFAULT_PATHS = 10_000;
-const DEFAULT_STEPS = 200;
+/** The contract's bound on `steps`. */
+const MAX_STEPS = 1_000_000;
 /** Chosen seeds stay below 2^53, so that a client that reads one as a number loses nothing. */
 const SEED_RANGE = 2 ** 48 - 1;
 
@@ -22,7 +30,7 @@ export type ExperimentRequest = Pick<
   'preset' | 'variant' | 'model' | 'state' | 'scheme' | 'paths' | 'steps' | 'seed'
 >;
 
-/** The shared fields with the preset, the defaults and a seed filled in. */
+/** The shared fields with the preset, a seed and every default but that of `steps` filled in. */
 export function completeExperiment(
   request: ExperimentRequest,
   preset: Preset | undefined,
@@ -37,7 +45,7 @@ export function completeExperiment(
     state: request.state,
     scheme: request.scheme ?? 'SCHEME_CONTINUOUS',
     paths: request.paths ?? DEFAULT_PATHS,
-    steps: request.steps ?? DEFAULT_STEPS,
+    steps: request.steps,
     seed: request.seed ?? String(randomInt(SEED_RANGE)),
   };
 }
@@ -75,9 +83,37 @@ export function experimentSpec(
     state: { midPrice, variance, inventory, optionInventory, time, impact },
     scheme: SCHEMES.short(request.scheme) ?? 'continuous',
     paths: request.paths ?? DEFAULT_PATHS,
-    steps: request.steps ?? DEFAULT_STEPS,
+    steps: request.steps ?? USUAL_STEPS,
     seed: BigInt(request.seed ?? 0),
   };
+}
+
+/** The steps for a request that gives none. A job at the limit on work gets fewer, and a warning, and is not refused. */
+export function defaultSteps(
+  spec: ExperimentSpec,
+  strategies: readonly Strategy[],
+  runs: number,
+  limit: number,
+): number {
+  const affordable = Math.floor(limit / (spec.paths * runs));
+  return Math.max(USUAL_STEPS, Math.min(stepNeed(spec, strategies).chosen, MAX_STEPS, affordable));
+}
+
+export function experimentWarnings(spec: ExperimentSpec, strategies: readonly Strategy[]): Warning[] {
+  const { least, cause, chosen } = stepNeed(spec, strategies);
+  if (spec.steps >= least) return [];
+  const count = (steps: number): string => steps.toLocaleString('en');
+  const remedy =
+    least > MAX_STEPS
+      ? `It would take ${count(least)} steps, and the most is ${count(MAX_STEPS)}: simulate a shorter time`
+      : `Set steps to at least ${count(least)}, or better ${count(Math.min(chosen, MAX_STEPS))}`;
+  const length = Number(((spec.model.horizon - spec.state.time) / spec.steps).toPrecision(3));
+  return [
+    {
+      reason: 'too_few_steps',
+      message: `The results are biased: a step lasts ${length} time units, and ${cause}. ${remedy}.`,
+    },
+  ];
 }
 
 export function checkPathSteps({ paths, steps }: ExperimentSpec, runs: number, limit: number, faults: Faults): void {

@@ -15,8 +15,10 @@ import {
   checkPathSteps,
   checkWithin,
   completeExperiment,
+  defaultSteps,
   defaultStrategy,
   experimentSpec,
+  experimentWarnings,
   pathStepsOf,
 } from './experiment.js';
 
@@ -28,6 +30,11 @@ function specOf(request: FrontierRequest, faults: Faults): FrontierSpec {
   const strategy = STRATEGIES.short(request.strategy) ?? 'closed_form';
   const swept = { ...request, model: { ...request.model, riskAversion: request.model?.riskAversion ?? 0 } };
   return { ...experimentSpec(swept, [strategy], faults), strategy, riskAversions: request.riskAversions };
+}
+
+/** The point of a sweep that needs the most steps. All take the same, so that they meet the same markets. */
+function mostAverse(spec: FrontierSpec): FrontierSpec {
+  return { ...spec, model: { ...spec.model, riskAversion: Math.max(...spec.riskAversions) } };
 }
 
 function defaultSweep(riskAversion: number | undefined, faults: Faults): number[] {
@@ -46,14 +53,26 @@ export const frontierKind: JobKind<FrontierRequest, FrontierResult, SimulationTa
       riskAversions:
         request.riskAversions.length > 0 ? request.riskAversions : defaultSweep(shared.model?.riskAversion, faults),
     };
-    const spec = specOf(resolved, faults);
+    const given = specOf(resolved, faults);
+    resolved.steps ??= defaultSteps(
+      mostAverse(given),
+      [given.strategy],
+      given.riskAversions.length,
+      limits.maxPathSteps,
+    );
+    const spec = { ...given, steps: resolved.steps };
     checkPathSteps(spec, spec.riskAversions.length, limits.maxPathSteps, faults);
     faults.throwIfAny();
     checkWithin(PREFIX, () => checkFrontier(spec));
     return resolved;
   },
 
-  run: (resolved, execute) => runFrontier(specOf(resolved, new Faults()), execute),
+  async run(resolved, execute) {
+    const spec = specOf(resolved, new Faults());
+    const { points } = await runFrontier(spec, execute);
+    return { points, warnings: experimentWarnings(mostAverse(spec), [spec.strategy]) };
+  },
+
   runTask: runSimulationTask,
   pathSteps: pathStepsOf,
 };

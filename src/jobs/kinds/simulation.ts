@@ -15,8 +15,10 @@ import {
   checkPathSteps,
   checkWithin,
   completeExperiment,
+  defaultSteps,
   defaultStrategy,
   experimentSpec,
+  experimentWarnings,
   pathStepsOf,
 } from './experiment.js';
 
@@ -45,7 +47,9 @@ export const simulationKind: JobKind<SimulationRequest, SimulationResult, Simula
       symmetricOptionSpread: request.symmetricOptionSpread,
       samplePaths: request.samplePaths ?? 1,
     };
-    const spec = specOf(resolved, faults);
+    const given = specOf(resolved, faults);
+    resolved.steps ??= defaultSteps(given, given.strategies, given.strategies.length, limits.maxPathSteps);
+    const spec = { ...given, steps: resolved.steps };
     checkPathSteps(spec, spec.strategies.length, limits.maxPathSteps, faults);
     faults.throwIfAny();
     checkWithin(PREFIX, () => checkSimulation(spec));
@@ -53,8 +57,12 @@ export const simulationKind: JobKind<SimulationRequest, SimulationResult, Simula
   },
 
   async run(resolved, execute) {
-    const { strategies } = await runSimulation(specOf(resolved, new Faults()), execute);
-    return { strategies: strategies.map((result) => ({ ...result, strategy: STRATEGIES.full(result.strategy) })) };
+    const spec = specOf(resolved, new Faults());
+    const { strategies } = await runSimulation(spec, execute);
+    return {
+      strategies: strategies.map((result) => ({ ...result, strategy: STRATEGIES.full(result.strategy) })),
+      warnings: experimentWarnings(spec, spec.strategies),
+    };
   },
 
   runTask: runSimulationTask,

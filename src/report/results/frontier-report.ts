@@ -6,7 +6,7 @@ import type { Html } from '../html.js';
 import { facts, figure, figureGrid, notes, pageHtml, section } from '../page.js';
 import { tableHtml } from '../table.js';
 import { ERROR_BAR_WIDTH, frontierChart, inventoryChart } from './experiment-charts.js';
-import { describeRun, frontierTable, riskAversionName, runNotes } from './experiment-summary.js';
+import { describeRun, frontierNotes, frontierTable, riskAversionName } from './experiment-summary.js';
 
 /** More curves than colours cannot be told apart. */
 const CURVES_PER_CHART = PALETTE_SIZE;
@@ -43,7 +43,7 @@ export function frontierReport(result: FrontierResult, spec: FrontierRequest): s
     title: 'Efficient frontier',
     subtitle: describeRun(spec),
     body: [
-      notes(runNotes(result.points, riskAversionName)),
+      notes(frontierNotes(result)),
       section('Outcome', figures, tableHtml(frontierTable(result), TABLE_CAPTION)),
       section('Request', facts(spec)),
     ],

@@ -4,7 +4,9 @@ import { curveRows, distributionColumns, tableOf } from './result-columns.js';
 
 export const FRONTIER_TABLES = ['summary', 'inventory'] as const;
 
-export function frontierTables({ points }: FrontierResult): Record<(typeof FRONTIER_TABLES)[number], Table> {
+export function frontierTables({
+  points,
+}: Pick<FrontierResult, 'points'>): Record<(typeof FRONTIER_TABLES)[number], Table> {
   const summary = points.map(({ riskAversion, revenue, inventoryVariance, profit, objective, ...point }) => ({
     riskAversion,
     ...distributionColumns({ revenue }),

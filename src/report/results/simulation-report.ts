@@ -10,7 +10,7 @@ import type { Html } from '../html.js';
 import { facts, figure, figureGrid, notes, pageHtml, paragraph, section } from '../page.js';
 import { tableHtml } from '../table.js';
 import { inventoryChart, type Labelled, pathChart, pathLine, profitChart, quotesChart } from './experiment-charts.js';
-import { describeRun, outcomeTable, runNotes, strategyName, tailTable } from './experiment-summary.js';
+import { describeRun, outcomeTable, simulationNotes, strategyName, tailTable } from './experiment-summary.js';
 
 const OUTCOME_CAPTION =
   'Means over all paths, ± one standard error. Every strategy meets the same markets, so the differences are taken path by path. The objective is revenue less the clearing fee and the risk penalty.';
@@ -72,7 +72,7 @@ export function simulationReport(result: SimulationResult, spec: SimulationReque
     title: 'Simulation',
     subtitle: describeRun(spec),
     body: [
-      notes(runNotes(result.strategies, strategyName)),
+      notes(simulationNotes(result)),
       section(
         'Outcome',
         tableHtml(outcomeTable(result, spec), OUTCOME_CAPTION),

@@ -61,7 +61,9 @@ function pathRows(result: StrategyResult): Row[] {
   );
 }
 
-export function simulationTables({ strategies }: SimulationResult): Record<(typeof SIMULATION_TABLES)[number], Table> {
+export function simulationTables({
+  strategies,
+}: Pick<SimulationResult, 'strategies'>): Record<(typeof SIMULATION_TABLES)[number], Table> {
   const hasOption = strategies.some(({ option }) => option !== undefined);
   const inventory = strategies.flatMap((result) =>
     curveRows({ strategy: strategyName(result) }, result.inventoryCurve, result.option?.inventoryCurve),
