@@ -1,5 +1,5 @@
-// A batch is too large to parse in one turn of the event loop. Its transport only finds where the items lie, and the
-// handler reads them a run at a time.
+// A batch or a portfolio is too large to parse in one turn of the event loop. Its transport only finds where the items
+// lie, and the handler reads them a run at a time.
 import type { DescField, DescMessage } from '@bufbuild/protobuf';
 import { fieldError } from '../errors.js';
 import { rulesOf } from './descriptors.js';
@@ -7,9 +7,9 @@ import { rulesOf } from './descriptors.js';
 /** The items of an overlong list are counted no further than this. */
 export const MAX_COUNTED_ITEMS = 100_000;
 
-/** The list of a request whose items are checked one by one, if it has one. */
-export function itemListOf(message: DescMessage): DescField | undefined {
-  return message.fields.find((field) => rulesOf(field).checkedPerItem);
+/** The lists of a request whose items are checked one by one. */
+export function itemListsOf(message: DescMessage): DescField[] {
+  return message.fields.filter((field) => rulesOf(field).checkedPerItem);
 }
 
 /** Stands in such a list for `length` items that are still bytes. `read` throws if they are malformed. */
@@ -30,4 +30,18 @@ export function limitItems(list: DescField, count: number): void {
 
 export function countItems(entries: readonly unknown[]): number {
   return entries.reduce((count: number, entry) => count + (entry instanceof UnreadItems ? entry.length : 1), 0);
+}
+
+/** Gives the next item at each call, and reads a run only when it gets there. */
+export function itemReader(entries: readonly unknown[]): () => unknown {
+  let run: readonly unknown[] = [];
+  let [nextEntry, nextInRun] = [0, 0];
+  return () => {
+    if (nextInRun < run.length) return run[nextInRun++];
+    const entry = entries[nextEntry++];
+    if (!(entry instanceof UnreadItems)) return entry;
+    run = entry.read();
+    nextInRun = 1;
+    return run[0];
+  };
 }

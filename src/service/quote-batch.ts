@@ -1,6 +1,6 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { BatchGetQuotesResponse, LegQuote, QuoteResult } from '../contract/generated/volquote/v1/quote.js';
-import { countItems, UnreadItems } from '../contract/item-list.js';
+import { countItems, itemReader } from '../contract/item-list.js';
 import { fieldError } from '../errors.js';
 import { type CallContext, deadlineExceeded } from '../runtime/call-context.js';
 import { MAX_BATCH_FAULTS, MAX_BATCH_LEVELS } from '../runtime/limits.js';
@@ -62,20 +62,6 @@ export async function quoteBatch(
       sliceEnd = performance.now() + SLICE_MS;
     }
   } while (done < total);
-}
-
-/** Gives the next item at each call, and reads a run only when it gets there. */
-function itemReader(entries: readonly unknown[]): () => unknown {
-  let run: readonly unknown[] = [];
-  let [nextEntry, nextInRun] = [0, 0];
-  return () => {
-    if (nextInRun < run.length) return run[nextInRun++];
-    const entry = entries[nextEntry++];
-    if (!(entry instanceof UnreadItems)) return entry;
-    run = entry.read();
-    nextInRun = 1;
-    return run[0];
-  };
 }
 
 function levelsIn(leg: LegQuote | undefined): number {

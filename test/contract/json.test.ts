@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { messageNamed } from '../../src/contract/descriptors.js';
-import { countItems, itemListOf, UnreadItems } from '../../src/contract/item-list.js';
+import { countItems, itemListsOf, UnreadItems } from '../../src/contract/item-list.js';
 import { parseJson } from '../../src/contract/json/parse.js';
 import { writeNumber } from '../../src/contract/json/write-number.js';
 import { jsonWriterOf } from '../../src/contract/json/writer.js';
@@ -71,7 +71,7 @@ test.each([
   expect(() => parseJson(Buffer.from(body))).toThrow(message);
 });
 
-const REQUESTS = itemListOf(messageNamed('BatchGetQuotesRequest'));
+const REQUESTS = itemListsOf(messageNamed('BatchGetQuotesRequest'));
 /** An item of which two fill a run. */
 const LONG = JSON.stringify(Array(1100).fill(0));
 /** A short body is parsed whole. */

@@ -18,17 +18,23 @@ export interface ItemRun {
   readonly names: number;
 }
 
-export interface Outline {
-  /** How many names the text gives, outside the runs. */
-  readonly names: number;
-  /** All that lies between the item list's brackets, or nothing if that is small enough to parse with the rest. */
+/** All that lies between the brackets of a list that is too long to parse with the rest. */
+export interface LongList {
+  readonly field: DescField;
   readonly runs: readonly ItemRun[];
 }
 
+export interface Outline {
+  /** How many names the text gives, outside the long lists. */
+  readonly names: number;
+  /** In the order of the text. */
+  readonly lists: readonly LongList[];
+}
+
 /** Throws if the body holds too many values or items. Each value follows a comma or an opening bracket. */
-export function outlineOf(json: Buffer, itemList: DescField | undefined): Outline {
-  let runs: ItemRun[] = [];
-  let sought = itemList;
+export function outlineOf(json: Buffer, itemLists: readonly DescField[]): Outline {
+  const lists: LongList[] = [];
+  const sought = [...itemLists];
   let [values, names, depth, textStart, textEnd] = [0, 0, 0, 0, 0];
   for (let at = 0; at < json.length; at++) {
     const byte = json[at];
@@ -40,14 +46,17 @@ export function outlineOf(json: Buffer, itemList: DescField | undefined): Outlin
     else if (byte === COMMA || byte === LIST || byte === OBJECT) {
       if (++values > MAX_REQUEST_VALUES) throw tooManyValues();
       if (byte !== COMMA && ++depth > MAX_DEPTH) throw new RangeError('too deep');
-      if (byte === LIST && depth === 2 && names > 0 && sought && isNameOf(sought, json, textStart, textEnd)) {
-        runs = runsOf(json, at + 1, sought);
-        sought = undefined;
-        at = runs[runs.length - 1].end - 1;
-      }
+      if (byte !== LIST || depth !== 2 || names === 0) continue;
+      const found = sought.findIndex((field) => isNameOf(field, json, textStart, textEnd));
+      if (found < 0) continue;
+      const [field] = sought.splice(found, 1);
+      const runs = runsOf(json, at + 1, field);
+      if (runs.length === 1) names += runs[0].names;
+      else lists.push({ field, runs });
+      at = runs[runs.length - 1].end - 1;
     }
   }
-  return runs.length === 1 ? { names: names + runs[0].names, runs: [] } : { names, runs };
+  return { names, lists };
 }
 
 /** Cuts up the items that begin at `start`. There is always a last run, which ends where the list or the body does. */

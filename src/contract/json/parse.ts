@@ -4,16 +4,16 @@ import { messageOf, VolquoteError } from '../../errors.js';
 import { UnreadItems } from '../item-list.js';
 import { MAX_REQUEST_VALUES } from '../value-count.js';
 import { show } from '../violations.js';
-import { type ItemRun, outlineOf } from './outline.js';
+import { type ItemRun, type LongList, outlineOf } from './outline.js';
 
 /** Whatever it holds, a body of this many bytes parses in a few milliseconds. */
 const SHORT_BODY = 2 ** 17;
 
 /**
- * A request body's data. Unlike JSON.parse, it refuses a repeated name rather than drop one of its values. A long
- * `itemList` comes back as `UnreadItems`.
+ * A request body's data. Unlike JSON.parse, it refuses a repeated name rather than drop one of its values. A long one
+ * of `itemLists` comes back as `UnreadItems`.
  */
-export function parseJson(body: Buffer, itemList?: DescField): unknown {
+export function parseJson(body: Buffer, itemLists: readonly DescField[] = []): unknown {
   try {
     if (!isUtf8(body)) throw new Error('it is not UTF-8');
     const json = body[0] === 0xef && body[1] === 0xbb && body[2] === 0xbf ? body.subarray(3) : body;
@@ -24,24 +24,31 @@ export function parseJson(body: Buffer, itemList?: DescField): unknown {
       // Each name has a colon, so when all colons are accounted for no name was dropped.
       if (names + items <= MAX_REQUEST_VALUES && names === countColons(text)) return data;
     }
-    const { names, runs } = outlineOf(json, itemList);
-    if (itemList === undefined || runs.length === 0) return parseText(json.toString(), names);
-    const data = parseAround(json, runs[0].start, runs[runs.length - 1].end, names) as Record<string, unknown>;
-    const name = Object.hasOwn(data, itemList.jsonName) ? itemList.jsonName : itemList.name;
-    data[name] = runs.map((run) => new UnreadItems(run.items, () => parseRun(json, run)));
+    const { names, lists } = outlineOf(json, itemLists);
+    if (lists.length === 0) return parseText(json.toString(), names);
+    const data = parseAround(json, lists, names) as Record<string, unknown>;
+    for (const { field, runs } of lists) {
+      const name = Object.hasOwn(data, field.jsonName) ? field.jsonName : field.name;
+      data[name] = runs.map((run) => new UnreadItems(run.items, () => parseRun(json, run)));
+    }
     return data;
   } catch (error) {
     throw malformed(error);
   }
 }
 
-/** Parses all but the bytes from `start` to `end`. */
-function parseAround(json: Buffer, start: number, end: number, names: number): unknown {
-  const head = json.toString('utf8', 0, start);
+/** Parses all but the items of the long lists. */
+function parseAround(json: Buffer, lists: readonly LongList[], names: number): unknown {
+  const starts = [0, ...lists.map(({ runs }) => runs[runs.length - 1].end)];
+  const pieces = starts.map((start, index) => json.toString('utf8', start, lists[index]?.runs[0].start));
   try {
-    return parseText(head + json.toString('utf8', end), names);
+    return parseText(pieces.join(''), names);
   } catch (error) {
-    throw malformed(error, (at) => (at < head.length ? at : at + json.toString('utf8', start, end).length));
+    throw malformed(error, (position) => {
+      let [piece, at] = [0, position];
+      while (piece < lists.length && at >= pieces[piece].length) at -= pieces[piece++].length;
+      return json.toString('utf8', 0, starts[piece]).length + at;
+    });
   }
 }
 

@@ -3,7 +3,7 @@ import { BinaryWriter } from '@bufbuild/protobuf/wire';
 import { type Decoder, decodeProtobuf, malformedMessage } from '../../contract/decode-protobuf.js';
 import { JobServiceDefinition } from '../../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../../contract/generated/volquote/v1/quote.js';
-import { itemListOf } from '../../contract/item-list.js';
+import { itemListsOf } from '../../contract/item-list.js';
 import { UnreadRequest } from '../../contract/unread-request.js';
 import { MAX_REQUEST_VALUES } from '../../contract/value-count.js';
 import { bodyTooLarge, isLeftUnread, maxRequestBytes } from '../../runtime/limits.js';
@@ -34,15 +34,15 @@ export function codecOf(rpc: DescMethod): Codec {
   const generated = GENERATED.find(({ name }) => name === rpc.name);
   if (generated === undefined) throw new Error(`no code was generated for ${rpc.name}`);
   const limit = maxRequestBytes(rpc.name);
-  const itemList = itemListOf(rpc.input);
+  const itemLists = itemListsOf(rpc.input);
   const decode = (bytes: Uint8Array): unknown => decodeProtobuf(rpc.input, generated.requestType, bytes);
   return {
     decode(bytes) {
       if (bytes.length > limit) throw bodyTooLarge(limit);
       if (isLeftUnread(rpc.name, bytes.length)) return new UnreadRequest('protobuf', bytes);
-      if (itemList === undefined || bytes.length <= MAX_REQUEST_VALUES) return decode(bytes);
+      if (itemLists.length === 0 || bytes.length <= MAX_REQUEST_VALUES) return decode(bytes);
       try {
-        return decodeAroundItems(bytes, itemList, decode);
+        return decodeAroundItems(bytes, itemLists, decode);
       } catch (cause) {
         throw malformedMessage(rpc.input, cause);
       }

@@ -44,7 +44,7 @@ function acceptOnlyJson(app: FastifyInstance): void {
     if (isLeftUnread(request.call.name, body.length)) return done(null, new UnreadRequest('json', body));
     let parsed: unknown;
     try {
-      parsed = body.length === 0 ? undefined : parseJson(body, request.call.itemList);
+      parsed = body.length === 0 ? undefined : parseJson(body, request.call.itemLists);
     } catch (error) {
       return done(error as VolquoteError);
     }

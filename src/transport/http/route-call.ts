@@ -14,8 +14,8 @@ export interface RouteCall {
   readonly recorder: CallRecorder;
   /** `open` and `probe` need no API key. Probes are also answered under overload and during shutdown. */
   readonly access: 'key' | 'open' | 'probe' | 'keyed_probe';
-  /** The list in its body that the handler reads a run at a time. */
-  readonly itemList: DescField | undefined;
+  /** The lists in its body that the handler reads a run at a time. */
+  readonly itemLists: readonly DescField[];
 }
 
 declare module 'fastify' {
@@ -36,10 +36,10 @@ export function routeConfig(
   name: string,
   access: RouteCall['access'],
   isStream = false,
-  itemList?: DescField,
+  itemLists: readonly DescField[] = [],
 ): { call: RouteCall } {
   return {
-    call: { name, recorder: new CallRecorder(host.metrics, host.logger, name, 'http', isStream), access, itemList },
+    call: { name, recorder: new CallRecorder(host.metrics, host.logger, name, 'http', isStream), access, itemLists },
   };
 }
 

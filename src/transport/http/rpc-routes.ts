@@ -3,7 +3,7 @@ import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
 import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestHookHandler, RouteHandlerMethod } from 'fastify';
 import { routeOf } from '../../contract/descriptors.js';
 import type { Job } from '../../contract/generated/volquote/v1/job.js';
-import { itemListOf } from '../../contract/item-list.js';
+import { itemListsOf } from '../../contract/item-list.js';
 import { joinJsonParts, jsonWriterOf } from '../../contract/json/writer.js';
 import { fieldError } from '../../errors.js';
 import {
@@ -38,7 +38,7 @@ export function addRpcRoutes(app: FastifyInstance, service: HostedService): void
       url: route.path.replaceAll(':', '::').replace(/\{(\w+)\}/g, ':$1(^[^:/]+)'),
       bodyLimit,
       exposeHeadRoute: !isStream,
-      config: routeConfig(service, rpc.name, 'key', isStream, itemListOf(rpc.input)),
+      config: routeConfig(service, rpc.name, 'key', isStream, itemListsOf(rpc.input)),
       onRequest: bodyLimit > DEFAULT_REQUEST_BYTES ? [reserveBody(budget, bodyLimit)] : [],
       handler: isStream ? streamHandler(call, readInput, service) : unaryHandler(call, readInput, route.status ?? 200),
     });
