@@ -23,7 +23,7 @@ export const inactivePolicy: Policy = symmetricPolicy(Infinity);
 
 /**
  * Avellaneda and Stoikov (2008), with the variance fixed: a spread of γντ + (2/γ) ln(1 + γ/k) around the
- * reservation price s − qγντ. It needs a finite horizon, and takes inventory in units of the asset.
+ * reservation price s + μτ − qγντ. It needs a finite horizon, and takes inventory in units of the asset.
  */
 export function avellanedaStoikovPolicy(model: Model, variance: number): Policy {
   const { orderSize, arrivalDecay: k, horizon } = model;
@@ -34,8 +34,9 @@ export function avellanedaStoikovPolicy(model: Model, variance: number): Policy 
     distances(state, out): void {
       const risk = gamma * variance * (horizon - state.time);
       const q = (state.inventory - model.targetInventory) / orderSize;
-      out.bid = markup + risk * (0.5 + q);
-      out.ask = markup + risk * (0.5 - q);
+      const expectedMove = model.priceDrift * (horizon - state.time);
+      out.bid = markup + risk * (0.5 + q) - expectedMove;
+      out.ask = markup + risk * (0.5 - q) + expectedMove;
     },
   };
 }

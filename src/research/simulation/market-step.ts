@@ -62,7 +62,7 @@ export class MarketStepper {
     const { impact } = this.model;
     const paper = this.scheme === 'paper';
     const varianceShock = paper ? this.binomialStep(state, random, step) : this.gaussianStep(state, random, step);
-    state.midPrice += this.priceChange;
+    state.midPrice += this.priceChange + this.model.priceDrift * this.dt;
     if (impact.kind !== 'stochastic') return;
     const own = paper ? random.sign(step, Slot.impact) : random.normal(step, Slot.impact);
     const shock = impact.correlation * varianceShock + Math.sqrt(1 - impact.correlation ** 2) * own;

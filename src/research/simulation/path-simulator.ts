@@ -10,12 +10,14 @@ import type { TimeGrid } from './time-grid.js';
 export const BLOCK_PATHS = 256;
 
 /**
- * One policy in one market. Simulators work in whole orders: `model` is the unit model and inventories count orders.
- * Their caller scales money and positions by the order size.
+ * One policy in one market. Simulators work in whole orders: `model` is the unit model and inventories count orders
+ * from the target position. Their caller scales money and positions by the order size, and adds the target.
  */
 export interface PathSetup<M extends Model = Model> {
   readonly model: M;
   readonly start: Readonly<MarketState>;
+  /** The target position, which gains and loses with the rest but counts as no risk. `model` has none. */
+  readonly target: number;
   readonly policy: Policy;
   /** The states that paths all but certainly stay in. `policy` was planned for this range. */
   readonly range: StateRange;
@@ -34,7 +36,7 @@ export class LegOutcomes {
   readonly bidFills = new Float64Array(BLOCK_PATHS);
   /** For each path: orders sold. */
   readonly askFills = new Float64Array(BLOCK_PATHS);
-  /** For each path: ∫ q dS without impact, or ∫ q° dC. */
+  /** For each path: ∫ (q + target) dS without impact or drift, or ∫ q° dC. */
   readonly gain = new Float64Array(BLOCK_PATHS);
   /** For each of `TimeGrid.curveSteps`: the sum over paths of the position less `start`'s. */
   readonly curveSum: Float64Array;
@@ -76,8 +78,11 @@ export class PathBlock {
   readonly option: LegOutcomes;
   /** For each path: Z, the distances of all fills on both legs. */
   readonly revenue = new Float64Array(BLOCK_PATHS);
-  /** For each path: what impact did to the position's value. */
+  /** For each path: what impact did to the value of q, and to the mid. */
   readonly impactGain = new Float64Array(BLOCK_PATHS);
+  readonly impactMove = new Float64Array(BLOCK_PATHS);
+  /** For each path: μ ∫ q dt. */
+  readonly driftGain = new Float64Array(BLOCK_PATHS);
   /** For each path: ∫ (dI)², for the whole position and with impact. */
   readonly quadraticVariation = new Float64Array(BLOCK_PATHS);
   /** Quotes (one side of one leg in one step) whose λ dt was above 1 in the paper's scheme. */
@@ -93,7 +98,8 @@ export class PathBlock {
   }
 
   clear(): void {
-    for (const values of [this.revenue, this.impactGain, this.quadraticVariation]) values.fill(0);
+    const { revenue, impactGain, impactMove, driftGain, quadraticVariation } = this;
+    for (const values of [revenue, impactGain, impactMove, driftGain, quadraticVariation]) values.fill(0);
     this.stock.clear();
     this.option.clear();
     this.cappedQuotes = this.pathsOutOfRange = this.nonPositiveFills = 0;

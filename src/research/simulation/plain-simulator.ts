@@ -84,20 +84,19 @@ export class PlainSimulator implements PathSimulator {
 
   /** Each side fills at most once, with probability min(1, λ dt). Then the mid moves under the new inventory. */
   private paperStep(step: number): void {
-    const { block, index, state, market, random } = this;
+    const { block, state, market, random } = this;
     this.openStep(this.setup.grid.timeAt(step));
     const bidChance = this.expectedFills(this.quote.bid);
     const askChance = this.expectedFills(this.quote.ask);
     block.cappedQuotes += Number(bidChance > 1) + Number(askChance > 1);
     this.fill(random.uniform(step, Slot.price) < bidChance, random.uniform(step, Slot.variance) < askChance);
     market.advance(state, random, step);
-    block.stock.gain[index] += state.inventory * market.priceChange;
-    block.quadraticVariation[index] += state.inventory ** 2 * market.integratedVariance;
+    this.hold(state.inventory, 0);
   }
 
   /** Fills arrive one by one, each followed by a new quote, and each position bears risk for as long as it is held. */
   private continuousStep(step: number): void {
-    const { block, index, state, market, random } = this;
+    const { state, market, random } = this;
     const { model, grid } = this.setup;
     const time = grid.timeAt(step + 0.5);
     const maxFills = maxFillsPerStep(model, grid.dt);
@@ -119,9 +118,15 @@ export class PlainSimulator implements PathSimulator {
       this.requote(time);
     }
     market.advance(state, random, step);
-    const position = opening + meanChange;
-    const scatter = Math.max(0, meanSquare - meanChange ** 2);
-    block.stock.gain[index] += position * market.priceChange;
+    this.hold(opening + meanChange, Math.max(0, meanSquare - meanChange ** 2));
+  }
+
+  /** Books the step that the market has just taken, for a position with this mean and variance over the step. */
+  private hold(position: number, scatter: number): void {
+    const { block, index, market } = this;
+    const { model, grid, target } = this.setup;
+    block.stock.gain[index] += (position + target) * market.priceChange;
+    block.driftGain[index] += position * (model.priceDrift * grid.dt);
     block.quadraticVariation[index] += (position ** 2 + scatter) * market.integratedVariance;
     this.bridgeVariance += scatter * market.integratedVariance;
   }
@@ -155,6 +160,7 @@ export class PlainSimulator implements PathSimulator {
     state.inventory = this.setup.start.inventory + (stock.bidFills[index] - stock.askFills[index]);
     const jump = (Number(sold) - Number(bought)) * currentImpact(this.setup.model.impact, state.variance, state.impact);
     state.midPrice += jump;
+    block.impactMove[index] += jump;
     block.impactGain[index] += state.inventory * jump;
     block.quadraticVariation[index] += (state.inventory * jump) ** 2;
   }

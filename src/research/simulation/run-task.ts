@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { isOptionModel } from '../../models/core/model.js';
+import { isOptionModel, type Model } from '../../models/core/model.js';
 import { resolvePlan } from '../../models/solvers.js';
 import type { ProgressListener } from '../executor.js';
 import { createKernelSimulator } from './kernel/kernel-simulator.js';
@@ -54,10 +54,10 @@ function throttled(onProgress: ProgressListener): ProgressListener {
   };
 }
 
-/** Converts a sample path from orders to units of the asset. */
-function atOrderSize(path: SamplePath, orderSize: number): SamplePath {
+/** Converts a sample path from orders off the target to units of the asset. */
+function atOrderSize(path: SamplePath, { orderSize, targetInventory }: Model): SamplePath {
   for (const point of path.points) {
-    point.inventory *= orderSize;
+    point.inventory = point.inventory * orderSize + targetInventory;
     point.revenue *= orderSize;
     if (point.optionInventory !== undefined) point.optionInventory *= orderSize;
     if (!Object.values(point).every((value) => Number.isFinite(value ?? 0))) throw overflowError('sample path');
@@ -81,7 +81,7 @@ export function runSimulationTask(task: SimulationTask, onProgress: ProgressList
   const samplePaths = runs.map(({ simulator }) =>
     Array.from({ length: sampleCount }, (_, i) => {
       report(0);
-      return atOrderSize(simulator.samplePath(firstPath + i), model.orderSize);
+      return atOrderSize(simulator.samplePath(firstPath + i), model);
     }),
   );
 

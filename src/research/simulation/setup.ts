@@ -23,14 +23,16 @@ function planStrategy(setting: StrategySetting, model: Model, start: MarketState
   }
 }
 
-/** Restates an experiment in whole orders, with one strategy's policy. */
+/** Restates an experiment in whole orders from the target position, with one strategy's policy. */
 export function planSetup(experiment: ExperimentSpec, setting: StrategySetting): Plan<PathSetup> {
   const { state, scheme, steps, seed } = experiment;
   const z = experiment.model.orderSize;
-  const model = unitModel(experiment.model);
+  const { targetInventory } = experiment.model;
+  const model = unitModel({ ...experiment.model, targetInventory: 0 });
+  const target = inOrders(targetInventory, z);
   const start = {
     ...state,
-    inventory: inOrders(state.inventory, z),
+    inventory: inOrders(state.inventory - targetInventory, z),
     optionInventory: inOrders(state.optionInventory, z),
   };
   const range = likelyRange(model, start);
@@ -39,6 +41,6 @@ export function planSetup(experiment: ExperimentSpec, setting: StrategySetting):
   const solved = plan.solves.length > 0;
   return {
     solves: plan.solves,
-    build: (tables) => ({ model, start, policy: plan.build(tables), range, solved, scheme, grid, seed }),
+    build: (tables) => ({ model, start, target, policy: plan.build(tables), range, solved, scheme, grid, seed }),
   };
 }

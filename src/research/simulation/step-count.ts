@@ -35,7 +35,7 @@ export interface StepNeed {
 /** Steps for each unit of time, and what calls for them. */
 type Pace = readonly [rate: number, cause: string];
 
-/** The rate at which the exact policy's limit and terminal cost reshape its quotes near the horizon. */
+/** The rate at which the exact policy's limit, terminal cost and drift reshape its quotes near the horizon. */
 function boundaryRate(model: Model, { arrivalRate, arrivalDecay: k, inventoryLimit }: OrderFlow): number {
   const fillRate = arrivalRate / Math.E;
   const width = inventoryLimit + 1;
@@ -43,6 +43,7 @@ function boundaryRate(model: Model, { arrivalRate, arrivalDecay: k, inventoryLim
   return Math.max(
     (0.75 * Math.PI ** 2 * fillRate) / width ** 2,
     (2 * fillRate * Math.sinh(fee)) / width,
+    Math.sqrt((2 * fillRate * k * Math.abs(model.priceDrift)) / width),
     model.absoluteClearing ? 2 * fillRate * (Math.cosh(fee) - 1) : 0,
   );
 }

@@ -20,11 +20,10 @@ const SHORTFALLS = [0.01, 0.025, 0.05];
 const HISTOGRAM_TAIL = 1e-4;
 const MAX_HISTOGRAM_BINS = 100;
 
-function distribution(moments: Moments, unit = 1): Distribution {
+function distribution(moments: Moments, unit = 1, origin = 0): Distribution {
   const std = unit * Math.sqrt(sampleVariance(moments));
   if (!Number.isFinite(moments.m4)) throw overflowError('result');
-  // Adding 0 turns −0 into 0, which JSON would do anyway.
-  return { mean: unit * moments.mean + 0, std, standardError: std / Math.sqrt(moments.count) };
+  return { mean: unit * moments.mean + origin, std, standardError: std / Math.sqrt(moments.count) };
 }
 
 /** The mean spread of the steps with both sides quoted, if there were any. A `constant` one needs no rounded sum. */
@@ -77,7 +76,7 @@ function commonOutcome(spec: ExperimentSpec, tally: Tally): Omit<FrontierPoint, 
     profit: distribution(tally.moments.profit),
     revenue: distribution(tally.moments.revenue),
     objective: distribution(tally.moments.objective),
-    finalInventory: distribution(tally.stock.moments.finalInventory, model.orderSize),
+    finalInventory: distribution(tally.stock.moments.finalInventory, model.orderSize, model.targetInventory),
     inventoryCurve: inventoryCurve(spec, tally.stock, state.inventory),
     cappedFraction: tally.cappedQuotes / (2 * quotedLegs(model) * paths * steps),
     outOfRangeFraction: tally.pathsOutOfRange / paths,

@@ -21,7 +21,7 @@ const PROFIT_BUFFER = 16 * BLOCK_PATHS;
 
 type Measure = (typeof MEASURES)[number];
 
-/** One leg's statistics, in orders. */
+/** One leg's statistics, in orders. Positions count from the target. */
 export interface LegTally {
   readonly moments: Record<(typeof LEG_MEASURES)[number], Moments>;
   readonly curveSum: Float64Array;
@@ -144,18 +144,21 @@ export class Accountant {
     const z = model.orderSize;
     // A delta hedge is not a quoted stock leg, so it pays no clearing fee.
     const beta = model.variant === 'option_hedged' ? 0 : model.clearingFee;
-    const startingFee = beta * inOrders(this.start.inventory, z);
+    const startingFee = beta * inOrders(this.start.inventory - model.targetInventory, z);
+    const target = inOrders(model.targetInventory, z);
+    const targetDrift = target * model.priceDrift * (model.horizon - this.start.time);
     for (let i = 0; i < count; i++) {
       const q = block.stock.finalInventory[i];
       const earned = block.revenue[i] - beta * (model.absoluteClearing ? Math.abs(q) : q);
-      const gain = block.stock.gain[i] + block.option.gain[i];
-      const impact = block.impactGain[i];
+      const gain = block.stock.gain[i] + block.option.gain[i] + block.driftGain[i] + targetDrift;
+      const impact = block.impactGain[i] + target * block.impactMove[i];
+      const expected = block.driftGain[i] + (model.chargeImpactCost ? block.impactGain[i] : 0);
       const penalty = ((model.riskAversion * z) / 2) * block.quadraticVariation[i];
       values.revenue[i] = z * block.revenue[i];
       values.inventoryValue[i] = z * (gain + impact);
       values.profitBeforeImpact[i] = z * (earned + gain);
       values.profit[i] = z * (earned + gain + impact);
-      values.objective[i] = z * (earned + startingFee - penalty + (model.chargeImpactCost ? impact : 0));
+      values.objective[i] = z * (earned + startingFee - penalty + expected);
       values.profitDifference[i] = values.profit[i] - first.values.profit[i];
       values.objectiveDifference[i] = values.objective[i] - first.values.objective[i];
     }

@@ -7,6 +7,7 @@ import { planSetup } from '../../../src/research/simulation/setup.js';
 import { CONSTANT, COORDINATED, DAY, STOCHASTIC, specOf } from './specs.js';
 
 const FELLER_VIOLATED = { meanReversion: 2, volOfVariance: 6, correlation: -0.9 };
+const STEERED = { priceDrift: -0.8, targetInventory: 2.5, inventoryLimit: 4 };
 
 function setupOf(strategy, changes) {
   return resolvePlan(planSetup(specOf({ steps: 100, seed: 2n ** 63n + 7n, ...changes }), { strategy, spread: 1.2 }));
@@ -18,13 +19,15 @@ function run(simulator, setup, firstPath, count) {
   return block;
 }
 
-const perPath = ({ stock, revenue, impactGain, quadraticVariation }) => [
+const perPath = ({ stock, revenue, impactGain, impactMove, driftGain, quadraticVariation }) => [
   stock.finalInventory,
   stock.bidFills,
   stock.askFills,
   stock.gain,
   revenue,
   impactGain,
+  impactMove,
+  driftGain,
   quadraticVariation,
 ];
 
@@ -51,6 +54,8 @@ const AFFINE = [
     { model: { orderSize: 0.1, inventoryLimit: 0.3 }, state: { inventory: 0.1 } },
   ],
   ['constant impact', 'closed_form', { model: CONSTANT, state: { inventory: 2, time: 0.25 } }],
+  ['a drift and a target', 'closed_form', { model: { ...CONSTANT, ...STEERED } }],
+  ['a drift and a target', 'avellaneda_stoikov', { model: STEERED }],
   ['coordinated impact', 'symmetric', { model: { ...COORDINATED, ...FELLER_VIOLATED } }],
   ['stochastic impact', 'symmetric', { model: STOCHASTIC }],
   ['stochastic impact that is 0', 'closed_form', { model: STOCHASTIC, state: { impact: 0 } }],
@@ -70,6 +75,8 @@ const INTERPOLATED = [
   ['a fractional start past the limit', 'exact', { model: { inventoryLimit: 4 }, state: { inventory: -9.25 } }],
   ['absolute clearing', 'exact', { model: { ...CONSTANT, inventoryLimit: 5, absoluteClearing: true, clearingFee: 1 } }],
   ['stochastic impact', 'exact', { model: { ...STOCHASTIC, inventoryLimit: 2 } }],
+  ['a drift and a target', 'asymptotic', { model: STEERED }],
+  ['a drift and a target', 'exact', { model: STEERED }],
   ['one step', 'exact', { model: { inventoryLimit: 4 }, steps: 1 }],
 ];
 

@@ -12,6 +12,7 @@ import {
   FIRST_WORDS,
   IMPACT,
   IMPACT_GAIN,
+  IMPACT_MOVE,
   LANES,
   QUADRATIC_VARIATION,
   QUOTES,
@@ -136,6 +137,7 @@ function bookFills(filled: usize): void {
     add(MEAN_SQUARE + lane, (2 * q * direction - 1) * remaining);
     if (withImpact) {
       const loss = direction * q * load<f64>(lane, IMPACT);
+      add(IMPACT_MOVE + lane, -direction * load<f64>(lane, IMPACT));
       add(IMPACT_GAIN + lane, -loss);
       add(QUADRATIC_VARIATION + lane, loss * loss);
     }

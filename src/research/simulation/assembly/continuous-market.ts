@@ -5,6 +5,7 @@ import {
   accumulate,
   affine,
   BRIDGE_VARIANCE,
+  DRIFT_GAIN,
   FIRST_DRAWS,
   FIRST_WORDS,
   GAIN,
@@ -26,6 +27,8 @@ import {
   integralSlope,
   meanConstant,
   meanSlope,
+  stepDrift,
+  targetInventory,
   volOfVariance,
 } from './parameters';
 import { BRIDGE_SLOT, drawLaneWords, numerators, PRICE_SLOT, toNormals, VARIANCE_SLOT } from './random';
@@ -127,6 +130,9 @@ function drawSurprises(count: usize): void {
 }
 
 function diffuse(count: usize): void {
+  const target = f64x2.splat(targetInventory);
+  const drift = f64x2.splat(stepDrift);
+  const drifts = stepDrift !== 0;
   const integralAtZero = f64x2.splat(integralConstant);
   const integralPerVariance = f64x2.splat(integralSlope);
   const integralPerChange = f64x2.splat(endWeight);
@@ -142,7 +148,8 @@ function diffuse(count: usize): void {
     const position = v128.load(i, MEAN_POSITION);
     const square = f64x2.mul(position, position);
     const scatter = atLeastZero(f64x2.sub(v128.load(i, MEAN_SQUARE), square));
-    accumulate(GAIN + i, f64x2.mul(position, affine(remainder, loading, surprise)));
+    accumulate(GAIN + i, f64x2.mul(f64x2.add(position, target), affine(remainder, loading, surprise)));
+    if (drifts) accumulate(DRIFT_GAIN + i, f64x2.mul(position, drift));
     accumulate(QUADRATIC_VARIATION + i, f64x2.mul(f64x2.add(square, scatter), integral));
     accumulate(BRIDGE_VARIANCE + i, f64x2.mul(scatter, integral));
     v128.store(i, atLeastZero(f64x2.add(v128.load(i, MEAN), change)), VARIANCE);

@@ -22,6 +22,8 @@ export const BID_FILLS = memory.data(8 * LANES, 64);
 export const REVENUE = memory.data(8 * LANES, 64);
 export const GAIN = memory.data(8 * LANES, 64);
 export const IMPACT_GAIN = memory.data(8 * LANES, 64);
+export const IMPACT_MOVE = memory.data(8 * LANES, 64);
+export const DRIFT_GAIN = memory.data(8 * LANES, 64);
 export const QUADRATIC_VARIATION = memory.data(8 * LANES, 64);
 /** The variance of the gain that comes from the mid's path between the ends of steps. */
 export const BRIDGE_VARIANCE = memory.data(8 * LANES, 64);

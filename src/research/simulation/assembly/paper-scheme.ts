@@ -4,11 +4,13 @@ import {
   affine,
   BID_FILLS,
   CHANGE,
+  DRIFT_GAIN,
   FIRST_DRAWS,
   FIRST_WORDS,
   GAIN,
   IMPACT,
   IMPACT_GAIN,
+  IMPACT_MOVE,
   loadWidened,
   QUADRATIC_VARIATION,
   QUOTES,
@@ -26,6 +28,8 @@ import {
   longRunVariance,
   reversion,
   startInventory,
+  stepDrift,
+  targetInventory,
   volOfVariance,
 } from './parameters';
 import { askPair, bidPair } from './quote';
@@ -59,7 +63,9 @@ function fill(count: usize): void {
     const change = f64x2.add(v128.load(i, CHANGE), net);
     v128.store(i, change, CHANGE);
     if (withImpact) {
-      const loss = f64x2.mul(f64x2.mul(net, v128.load(i, IMPACT)), f64x2.add(change, f64x2.splat(startInventory)));
+      const fall = f64x2.mul(net, v128.load(i, IMPACT));
+      const loss = f64x2.mul(fall, f64x2.add(change, f64x2.splat(startInventory)));
+      accumulate(IMPACT_MOVE + i, f64x2.neg(fall));
       accumulate(IMPACT_GAIN + i, f64x2.neg(loss));
       accumulate(QUADRATIC_VARIATION + i, f64x2.mul(loss, loss));
     }
@@ -70,6 +76,9 @@ function fill(count: usize): void {
 function diffuse(count: usize): void {
   const length = f64x2.splat(dt);
   const start = f64x2.splat(startInventory);
+  const target = f64x2.splat(targetInventory);
+  const drift = f64x2.splat(stepDrift);
+  const drifts = stepDrift !== 0;
   const alpha = f64x2.splat(longRunVariance);
   const pull = f64x2.splat(reversion);
   const shared = f64x2.splat(volOfVariance * correlation);
@@ -80,8 +89,10 @@ function diffuse(count: usize): void {
     const shock = f64x2.add(v128.xor(shared, priceSign), v128.xor(own, signs(SECOND_WORDS + (i >> 1))));
     const nu = v128.load(i, VARIANCE);
     const root = f64x2.sqrt(f64x2.mul(nu, length));
-    const exposure = f64x2.mul(f64x2.add(v128.load(i, CHANGE), start), root);
-    accumulate(GAIN + i, v128.xor(exposure, priceSign));
+    const q = f64x2.add(v128.load(i, CHANGE), start);
+    const exposure = f64x2.mul(q, root);
+    accumulate(GAIN + i, v128.xor(affine(exposure, target, root), priceSign));
+    if (drifts) accumulate(DRIFT_GAIN + i, f64x2.mul(q, drift));
     accumulate(QUADRATIC_VARIATION + i, f64x2.mul(exposure, exposure));
     const next = affine(affine(nu, pull, f64x2.sub(alpha, nu)), shock, root);
     v128.store(i, f64x2.pmax(next, f64x2.splat(0)), VARIANCE);

@@ -3,6 +3,7 @@
 
 export let continuous: bool = false;
 export let startInventory: f64 = 0;
+export let targetInventory: f64 = 0;
 /** The bid is open while the change in inventory is below the highest, and the ask while it is above the lowest. */
 export let highestChange: f64 = 0;
 export let lowestChange: f64 = 0;
@@ -12,6 +13,8 @@ export let logArrivals: f64 = 0;
 export let maxFills: f64 = 0;
 
 export let dt: f64 = 0;
+/** μ dt */
+export let stepDrift: f64 = 0;
 /** θ dt */
 export let reversion: f64 = 0;
 export let longRunVariance: f64 = 0;

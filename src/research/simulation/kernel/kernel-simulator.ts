@@ -20,6 +20,8 @@ const SUMMED_LANES = [
   'REVENUE',
   'GAIN',
   'IMPACT_GAIN',
+  'IMPACT_MOVE',
+  'DRIFT_GAIN',
   'QUADRATIC_VARIATION',
   'BRIDGE_VARIANCE',
 ] as const;
@@ -116,6 +118,8 @@ class KernelSimulator implements PathSimulator {
     kernel.call.finishBlock(count);
     block.revenue.set(lanes.REVENUE);
     block.impactGain.set(lanes.IMPACT_GAIN);
+    block.impactMove.set(lanes.IMPACT_MOVE);
+    block.driftGain.set(lanes.DRIFT_GAIN);
     block.quadraticVariation.set(lanes.QUADRATIC_VARIATION);
     stock.gain.set(lanes.GAIN);
     stock.bidFills.set(lanes.BID_FILLS);

@@ -37,6 +37,8 @@ export function marketParameters(setup: PathSetup): Parameters {
   return {
     continuous: scheme === 'continuous',
     startInventory: start.inventory,
+    targetInventory: setup.target,
+    stepDrift: model.priceDrift * dt,
     arrivalDecay: model.arrivalDecay,
     logArrivals: Math.log(model.arrivalRate * dt),
     maxFills: maxFillsPerStep(model, dt),
