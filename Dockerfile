@@ -5,6 +5,7 @@ COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts
 COPY build.js tsconfig.json buf.yaml buf.gen.yaml ./
 COPY proto proto
+COPY scripts scripts
 COPY src src
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 COPY docker/healthcheck.js ./

@@ -1,7 +1,17 @@
 // Builds dist/. A step runs only when the content of its inputs differs from its last successful run.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 
@@ -23,7 +33,7 @@ const filesUnder = (path) =>
         .flatMap((name) => filesUnder(join(path, name)))
     : [path];
 
-function step(name, inputs, outputs, run) {
+async function step(name, inputs, outputs, run) {
   const hash = createHash('sha256');
   for (const file of ['build.js', 'package.json', ...inputs.flatMap(filesUnder)]) {
     hash.update(file).update(readFileSync(file));
@@ -32,7 +42,7 @@ function step(name, inputs, outputs, run) {
   const stamp = join('dist', '.stamps', name);
   if ([stamp, ...outputs].every(existsSync) && readFileSync(stamp, 'utf8') === digest) return;
   try {
-    run();
+    await run();
   } catch (error) {
     console.error(`The ${name} build failed: ${error.message}`);
     process.exit(1);
@@ -44,13 +54,15 @@ mkdirSync('dist/.stamps', { recursive: true });
 
 const HEALTH_PROTO = join(dirname(createRequire(import.meta.url).resolve('grpc-health-check/package.json')), 'proto');
 
-step(
+await step(
   'contract',
-  ['proto', 'buf.gen.yaml'],
-  ['src/contract/generated', 'dist/contract.binpb', 'dist/health.binpb'],
-  () => {
+  ['proto', 'buf.gen.yaml', 'scripts/describe-contract.js'],
+  ['src/contract/generated', 'dist/contract.binpb', 'dist/contract.json', 'dist/health.binpb'],
+  async () => {
     tool('buf', 'generate');
     tool('buf', 'build', '--as-file-descriptor-set', '--output', 'dist/contract.binpb');
+    const { describeContract } = await import('./scripts/describe-contract.js');
+    writeFileSync('dist/contract.json', JSON.stringify(describeContract(readFileSync('dist/contract.binpb'))));
     tool(
       'buf',
       'build',
@@ -70,13 +82,41 @@ const KERNELS = {
 };
 
 for (const [name, folder] of Object.entries(KERNELS)) {
-  step(name, [folder], [`dist/${name}.wasm`], () => {
+  await step(name, [folder], [`dist/${name}.wasm`], () => {
     tool('asc', '--config', `${folder}/asconfig.json`, '--outFile', `dist/${name}.wasm`);
   });
 }
 
-step('typescript', ['src', 'tsconfig.json'], ['dist/index.js'], () => {
+/** Node takes about a millisecond to load each module, so an entry's own modules are joined into a few files. */
+async function bundle(entry) {
+  const { build } = await import('rolldown');
+  await build({
+    input: { [entry]: `dist/${entry}.js` },
+    external: /^(?!dist\/)[@a-z][^:]|^node:/,
+    platform: 'node',
+    output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js' },
+  });
+}
+
+await step('typescript', ['src', 'tsconfig.json'], ['dist/index.js'], async () => {
+  // What a moved or deleted source left behind would be packed.
+  for (const entry of readdirSync('dist', { withFileTypes: true })) {
+    const isCompiled = entry.isDirectory() ? !/^(\.stamps|validators)$/.test(entry.name) : /\.[jt]s$/.test(entry.name);
+    if (isCompiled) rmSync(join('dist', entry.name), { recursive: true });
+  }
   cpSync('src/web/static', 'dist/web/static', { recursive: true });
   tool('tsc');
+  await bundle('index');
+  await bundle('cli/main');
   chmodSync('dist/cli/main.js', 0o755);
+});
+
+await step('validators', ['src/contract', 'dist/contract.json'], ['dist/validators'], async () => {
+  const { messageNamed, RPCS } = await import('./dist/contract/descriptors.js');
+  const { validatorSource } = await import('./dist/contract/validator-source.js');
+  rmSync('dist/validators', { recursive: true, force: true });
+  mkdirSync('dist/validators');
+  for (const message of new Set([...RPCS.map(({ input }) => input), messageNamed('Preset')])) {
+    writeFileSync(`dist/validators/${message.name}.cjs`, validatorSource(message));
+  }
 });

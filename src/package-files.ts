@@ -1,12 +1,16 @@
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 
-/** The path of a built file, such as `kernel.wasm`. It is the same whether the caller runs from src/ or dist/. */
+// By the package's own name, since this module runs from src/, from dist/ and from within bundles.
+const MANIFEST = createRequire(import.meta.url).resolve('volquote/package.json');
+
+/** The path of a built file, such as `kernel.wasm`. */
 export function builtFile(name: string): string {
-  return fileURLToPath(new URL(`../dist/${name}`, import.meta.url));
+  return join(MANIFEST, '../dist', name);
 }
 
 export function packageVersion(): string {
-  const manifest: { version: string } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+  const manifest: { version: string } = JSON.parse(readFileSync(MANIFEST, 'utf8'));
   return manifest.version;
 }

@@ -19,7 +19,7 @@ test('the import lint names each upward import and loop, also of types and betwe
     mkdirSync(dirname(join(project, 'src', path)), { recursive: true });
     writeFileSync(join(project, 'src', path), text);
   }
-  const { code, stderr } = await run(process.execPath, ['lint-imports.js', project]).catch((error) => error);
+  const { code, stderr } = await run(process.execPath, ['scripts/lint-imports.js', project]).catch((error) => error);
   expect(code).toBe(1);
   expect(stderr.trim().split('\n')).toEqual([
     'upward: src/numerics/up.ts imports src/models/fine.ts',

@@ -1,6 +1,5 @@
-import { type DescField, type DescMessage, ScalarType } from '@bufbuild/protobuf';
 import { type Command, Option } from 'commander';
-import { commentOf } from '../contract/descriptors.js';
+import { type DescField, type DescMessage, ScalarType } from '../contract/descriptors.js';
 import { fieldError } from '../errors.js';
 import { readPresetFile } from '../requests/presets/preset-file.js';
 import { Presets } from '../requests/presets/presets.js';
@@ -61,7 +60,7 @@ export class RequestFlags {
       const words = path.filter(({ name }, depth) => depth > 0 || field === path[0] || !UNPREFIXED.has(name));
       const flag = `--${words.map(({ name }) => name.replaceAll('_', '-')).join('-')}`;
       const choices = field.enum?.values.slice(1).map(({ localName }) => localName.toLowerCase());
-      const help = `${commentOf(field)}${choices ? ` One of: ${choices.join(', ')}.` : ''}`;
+      const help = `${field.comment}${choices ? ` One of: ${choices.join(', ')}.` : ''}`;
       const option = new Option(`${flag} ${argumentOf(field)}`, help).helpGroup(
         parents.length > 0 ? `The request's ${path[0].name}:` : 'Options:',
       );

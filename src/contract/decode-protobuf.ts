@@ -1,6 +1,6 @@
-import type { DescMessage } from '@bufbuild/protobuf';
 import { BinaryReader } from '@bufbuild/protobuf/wire';
 import { messageOf, VolquoteError } from '../errors.js';
+import type { DescMessage } from './descriptors.js';
 import { ProtobufValueCounter } from './value-count.js';
 
 /** The generated code of a message. */

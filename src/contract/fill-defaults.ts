@@ -1,18 +1,15 @@
-import { type DescField, type DescMessage, ScalarType } from '@bufbuild/protobuf';
+import { type DescField, type DescMessage, ScalarType } from './descriptors.js';
 
 type Fields = Record<string, unknown>;
-
-const LONG_TYPES = [ScalarType.INT64, ScalarType.UINT64, ScalarType.SINT64, ScalarType.FIXED64, ScalarType.SFIXED64];
 
 /** What protobuf gives a field that was never written, or undefined where the field may be absent. */
 function defaultOf(field: DescField): unknown {
   if (field.fieldKind === 'list') return [];
-  if (field.fieldKind === 'map') return {};
-  if (field.fieldKind === 'message' || field.proto.proto3Optional || field.oneof !== undefined) return undefined;
-  if (field.fieldKind === 'enum') return field.enum.values[0].name;
+  if (field.hasPresence) return undefined;
+  if (field.enum !== undefined) return field.enum.values[0].name;
   if (field.scalar === ScalarType.BOOL) return false;
   if (field.scalar === ScalarType.STRING || field.scalar === ScalarType.BYTES) return '';
-  return LONG_TYPES.includes(field.scalar) ? '0' : 0;
+  return field.scalar === ScalarType.UINT64 ? '0' : 0;
 }
 
 /**
@@ -26,7 +23,7 @@ export function fillDefaults<Message>(message: DescMessage, value: Message): Mes
     if (held === undefined) {
       const filler = defaultOf(field);
       if (filler !== undefined) (value as Fields)[field.jsonName] = filler;
-    } else if (field.message !== undefined && field.fieldKind !== 'map') {
+    } else if (field.message !== undefined) {
       for (const item of Array.isArray(held) ? held : [held]) fillDefaults(field.message, item);
     }
   }

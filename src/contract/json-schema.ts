@@ -1,6 +1,4 @@
-import { type DescEnum, type DescField, type DescMessage, ScalarType } from '@bufbuild/protobuf';
-import { FeatureSet_FieldPresence } from '@bufbuild/protobuf/wkt';
-import { rulesOf } from './descriptors.js';
+import { type DescEnum, type DescField, type DescMessage, ScalarType } from './descriptors.js';
 
 export type JsonSchema = Record<string, unknown>;
 
@@ -18,7 +16,7 @@ const MAX_UINT32 = 2 ** 32 - 1;
 
 /** The JSON schema of a message, with the bounds that its fields declare. */
 export function messageSchema(message: DescMessage, dialect: SchemaDialect): JsonSchema {
-  const required = message.fields.filter((field) => rulesOf(field).required).map((field) => field.jsonName);
+  const required = message.fields.filter((field) => field.rules.required).map((field) => field.jsonName);
   return {
     type: 'object',
     additionalProperties: false,
@@ -28,10 +26,9 @@ export function messageSchema(message: DescMessage, dialect: SchemaDialect): Jso
 }
 
 export function fieldSchema(field: DescField, dialect: SchemaDialect): JsonSchema {
-  if (field.fieldKind === 'map') throw new Error(`${field.toString()}: maps have no schema`);
   const value = valueSchema(field, dialect);
   if (field.fieldKind !== 'list') return dialect.field(field, value);
-  const { minItems, maxItems } = rulesOf(field);
+  const { minItems, maxItems } = field.rules;
   return dialect.field(field, defined({ type: 'array', items: value, minItems, maxItems }));
 }
 
@@ -40,7 +37,7 @@ export function zeroValueOf(field: DescField): unknown {
   // build.js makes this list optional, since programs and stored jobs from before it hold venues without one.
   if (field.name === 'tick_table') return undefined;
   if (field.fieldKind === 'list') return [];
-  if (field.fieldKind !== 'scalar' || field.presence !== FeatureSet_FieldPresence.IMPLICIT) return undefined;
+  if (field.fieldKind !== 'scalar' || field.hasPresence) return undefined;
   if (field.scalar === ScalarType.STRING || field.scalar === ScalarType.BYTES) return '';
   return field.scalar === ScalarType.BOOL ? false : 0;
 }
@@ -49,7 +46,7 @@ function valueSchema(field: DescField, dialect: SchemaDialect): JsonSchema {
   if (field.message?.typeName === 'google.protobuf.Timestamp') return { type: 'string', format: 'date-time' };
   if (field.message !== undefined) return dialect.message(field.message);
   if (field.enum !== undefined) return dialect.enumeration(field.enum, field);
-  const { gt, gte, lt, lte, maxLength } = rulesOf(field);
+  const { gt, gte, lt, lte, maxLength } = field.rules;
   const bounds = defined({ exclusiveMinimum: gt, minimum: gte, exclusiveMaximum: lt, maximum: lte });
   switch (field.scalar) {
     case ScalarType.DOUBLE:
@@ -67,7 +64,7 @@ function valueSchema(field: DescField, dialect: SchemaDialect): JsonSchema {
     case ScalarType.BYTES:
       return dialect.bytes;
     default:
-      throw new Error(`${field.toString()}: this scalar type has no schema`);
+      throw new Error(`${field.parent.name}.${field.name}: this scalar type has no schema`);
   }
 }
 

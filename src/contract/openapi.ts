@@ -1,6 +1,5 @@
-import type { DescMessage, DescMethod } from '@bufbuild/protobuf';
 import { packageVersion } from '../package-files.js';
-import { commentOf, messageNamed, RPCS, routeOf } from './descriptors.js';
+import { type DescMessage, type DescMethod, messageNamed, RPCS } from './descriptors.js';
 import { fieldSchema, type JsonSchema, messageSchema, type SchemaDialect } from './json-schema.js';
 
 /** Operations by path and lower-case HTTP method. */
@@ -11,21 +10,21 @@ export function openApiDocument(otherPaths: OpenApiPaths): JsonSchema {
   const schemas: Record<string, JsonSchema> = {};
   const dialect: SchemaDialect = {
     message(message) {
-      schemas[message.name] ??= { ...messageSchema(message, dialect), description: commentOf(message) };
+      schemas[message.name] ??= { ...messageSchema(message, dialect), description: message.comment };
       return { $ref: `#/components/schemas/${message.name}` };
     },
     enumeration(enumeration) {
       const names = enumeration.values.filter(({ number }) => number !== 0).map(({ name }) => name);
-      schemas[enumeration.name] ??= { type: 'string', enum: names, description: commentOf(enumeration) };
+      schemas[enumeration.name] ??= { type: 'string', enum: names, description: enumeration.comment };
       return { $ref: `#/components/schemas/${enumeration.name}` };
     },
     uint64: { type: ['string', 'integer'], pattern: '^[0-9]+$', minimum: 0 },
     bytes: { type: 'string', contentEncoding: 'base64' },
-    field: (field, schema) => ({ ...schema, description: commentOf(field) }),
+    field: (field, schema) => ({ ...schema, description: field.comment }),
   };
   const paths: OpenApiPaths = {};
   for (const rpc of RPCS) {
-    const route = routeOf(rpc);
+    const route = rpc.route;
     if (route === undefined) continue;
     paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operation(rpc, route, dialect) };
   }
@@ -43,11 +42,7 @@ export function openApiDocument(otherPaths: OpenApiPaths): JsonSchema {
   };
 }
 
-function operation(
-  rpc: DescMethod,
-  route: NonNullable<ReturnType<typeof routeOf>>,
-  dialect: SchemaDialect,
-): JsonSchema {
+function operation(rpc: DescMethod, route: NonNullable<DescMethod['route']>, dialect: SchemaDialect): JsonSchema {
   const content = (message: DescMessage, type = 'application/json', example?: string): JsonSchema => ({
     [type]: { schema: dialect.message(message), ...(example && { example: JSON.parse(example) }) },
   });
@@ -59,19 +54,19 @@ function operation(
       name: field.jsonName,
       in: inPath(field.jsonName) ? 'path' : 'query',
       required: inPath(field.jsonName),
-      description: commentOf(field),
+      description: field.comment,
       schema: fieldSchema(field, dialect),
     }));
   return {
     operationId: rpc.name,
     tags: [rpc.parent.name],
-    summary: commentOf(rpc).split('. ')[0],
-    description: commentOf(rpc),
+    summary: rpc.comment.split('. ')[0],
+    description: rpc.comment,
     parameters,
     ...(hasBody && { requestBody: { required: true, content: content(rpc.input, undefined, route.example) } }),
     responses: {
       [route.status ?? 200]: {
-        description: commentOf(rpc.output),
+        description: rpc.output.comment,
         content: content(rpc.output, rpc.methodKind === 'server_streaming' ? 'text/event-stream' : undefined),
       },
       default: { description: 'The call failed.', content: content(messageNamed('ErrorResponse')) },

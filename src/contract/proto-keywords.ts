@@ -1,29 +1,10 @@
-import type { DescEnum } from '@bufbuild/protobuf';
-import type { FuncKeywordDefinition } from 'ajv';
+import type { DescEnum } from './descriptors.js';
 
 /** What a converter returns for a value that it refuses. */
 const REFUSED = Symbol('refused');
 const MAX_UINT64 = 2n ** 64n - 1n;
 
 type Converter = (value: unknown) => unknown;
-
-/** A keyword that checks a value of the proto3 JSON mapping and rewrites it as the protobuf decoder would give it. */
-function converting<Schema>(keyword: string, converterOf: (schema: Schema) => Converter): FuncKeywordDefinition {
-  return {
-    keyword,
-    modifying: true,
-    errors: false,
-    compile(schema: Schema) {
-      const convert = converterOf(schema);
-      return (value, context) => {
-        const converted = convert(value);
-        if (converted === REFUSED) return false;
-        if (context !== undefined) context.parentData[context.parentDataProperty] = converted;
-        return true;
-      };
-    },
-  };
-}
 
 /** The argument of the `protoEnum` keyword. */
 export interface EnumKeyword {
@@ -73,8 +54,12 @@ function toBytes(value: unknown): unknown {
   return ascii && digits % 4 !== 1 && bytes.length === Math.floor((digits * 3) / 4) ? bytes : REFUSED;
 }
 
-export const PROTO_KEYWORDS: FuncKeywordDefinition[] = [
-  converting('protoEnum', enumConverter),
-  converting('protoUint64', () => toUint64),
-  converting('protoBytes', () => toBytes),
-];
+/**
+ * The validator's own keywords. From its schema, each makes a converter that checks a value of the proto3 JSON mapping
+ * and gives it as the protobuf decoder would.
+ */
+export const CONVERTERS: Record<string, (schema: never) => Converter> = {
+  protoEnum: enumConverter,
+  protoUint64: () => toUint64,
+  protoBytes: () => toBytes,
+};

@@ -1,35 +1,15 @@
-import type { DescMessage } from '@bufbuild/protobuf';
-import { Ajv, type ValidateFunction } from 'ajv';
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type { ValidateFunction } from 'ajv';
 import { type FieldViolation, fieldError, VolquoteError } from '../errors.js';
-import { rulesOf } from './descriptors.js';
-import { messageSchema, type SchemaDialect, zeroValueOf } from './json-schema.js';
-import { enumKeyword, PROTO_KEYWORDS } from './proto-keywords.js';
+import { builtFile } from '../package-files.js';
+import type { DescMessage } from './descriptors.js';
+import { zeroValueOf } from './json-schema.js';
+import { CONVERTERS } from './proto-keywords.js';
+import { validatorSource } from './validator-source.js';
 import { joinPath, violationOf } from './violations.js';
 
 const MAX_VIOLATIONS = 100;
-
-// The only defaults are the zero values of protobuf, so that a JSON request and a decoded one end up alike.
-const ajv = new Ajv({
-  allErrors: true,
-  verbose: true,
-  useDefaults: true,
-  messages: false,
-  validateSchema: false,
-  meta: false,
-  keywords: PROTO_KEYWORDS,
-});
-
-const dialect: SchemaDialect = {
-  message: (message) => messageSchema(message, dialect),
-  enumeration: (enumeration, field) => ({ protoEnum: enumKeyword(enumeration, field.fieldKind !== 'list') }),
-  uint64: { protoUint64: true },
-  bytes: { protoBytes: true },
-  field(field, schema) {
-    const { required, checkedPerItem } = rulesOf(field);
-    const zero = required ? undefined : zeroValueOf(field);
-    return { ...schema, ...(checkedPerItem && { items: true }), ...(zero !== undefined && { default: zero }) };
-  },
-};
 
 /**
  * Checks parsed JSON or a decoded message against the contract, and returns it as the message's type. The input is
@@ -62,8 +42,15 @@ export function validatorOf<T>(message: DescMessage, checkMeaning?: (request: T)
 const compiled = new Map<DescMessage, ValidateFunction>();
 
 function compile<T>(message: DescMessage): ValidateFunction<T> {
-  const validate = compiled.get(message) ?? ajv.compile(messageSchema(message, dialect));
-  compiled.set(message, validate);
+  let validate = compiled.get(message);
+  if (validate === undefined) {
+    const saved = builtFile(`validators/${message.name}.cjs`);
+    const source = existsSync(saved) ? readFileSync(saved, 'utf8') : validatorSource(message);
+    const module: { exports?: ValidateFunction } = {};
+    new Function('module', 'require', 'converters', source)(module, createRequire(import.meta.url), CONVERTERS);
+    validate = module.exports as ValidateFunction;
+    compiled.set(message, validate);
+  }
   return validate as ValidateFunction<T>;
 }
 
@@ -105,7 +92,7 @@ function renameSnakeCase(message: DescMessage, value: unknown, path: string, cla
       renamed = true;
     }
     const child = object[jsonName];
-    if (field.message === undefined || child === undefined || rulesOf(field).checkedPerItem) continue;
+    if (field.message === undefined || child === undefined || field.rules.checkedPerItem) continue;
     for (const [index, item] of Array.isArray(child) ? child.entries() : [[-1, child] as const]) {
       renamed = renameSnakeCase(field.message, item, index < 0 ? here : `${here}[${index}]`, clashes) || renamed;
     }

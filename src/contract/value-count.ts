@@ -1,8 +1,9 @@
 // A value takes a byte or two to send and a microsecond to parse and check, so a request within its limit in bytes could
 // still hold the event loop for seconds. Its values are counted before it is parsed.
-import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
+
 import { type BinaryReader, WireType } from '@bufbuild/protobuf/wire';
 import { VolquoteError } from '../errors.js';
+import { type DescMessage, ScalarType } from './descriptors.js';
 
 /** For a request, and for each item of a batch. One that sets every field has under 200. */
 export const MAX_REQUEST_VALUES = 10_000;

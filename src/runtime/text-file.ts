@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { parseDocument } from 'yaml';
+import { createRequire } from 'node:module';
+import type * as Yaml from 'yaml';
 import { messageOf, VolquoteError } from '../errors.js';
 
 /** The text of a file in UTF-8, or in UTF-16 with a byte-order mark. A path of 0 is standard input. */
@@ -17,6 +18,8 @@ export function readText(path: string | 0): string {
 
 /** The data in a JSON or YAML file. A repeated key is an error in both. */
 export function readDataFile(path: string | 0, reason: string): unknown {
+  // The parser takes longer to load than all the rest of a quote, so it waits until there is a file.
+  const { parseDocument }: typeof Yaml = createRequire(import.meta.url)('yaml');
   try {
     // JSON is YAML, so one parser reads both and gives the line of a fault.
     const document = parseDocument(readText(path).replace(/\r\n?/g, '\n'), { merge: true, stringKeys: true });

@@ -1,5 +1,4 @@
-import type { DescMethod } from '@bufbuild/protobuf';
-import { RPCS } from '../contract/descriptors.js';
+import { type DescMethod, RPCS } from '../contract/descriptors.js';
 import type { PriceOptionRequest, QuoteRequest } from '../contract/generated/volquote/v1/quote.js';
 import { validatorOf } from '../contract/validator.js';
 import type { Presets } from '../requests/presets/presets.js';

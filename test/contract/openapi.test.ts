@@ -1,6 +1,6 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { RPCS, routeOf } from '../../src/contract/descriptors.js';
+import { RPCS } from '../../src/contract/descriptors.js';
 import { testServer } from '../support/server.js';
 
 let server: Awaited<ReturnType<typeof testServer>>;
@@ -17,7 +17,7 @@ function expectToMatch(schema, value) {
   expect(ajv.errors).toBeNull();
 }
 
-test.each(RPCS.filter((rpc) => routeOf(rpc)?.example).map((rpc) => [rpc.name, routeOf(rpc).path]))(
+test.each(RPCS.filter((rpc) => rpc.route?.example).map((rpc) => [rpc.name, rpc.route.path]))(
   'the example of %s works, and the response fits its schema',
   async (_, path) => {
     const { requestBody, responses } = document.paths[path].post;

@@ -3,8 +3,8 @@ import { fromJson, toBinary } from '@bufbuild/protobuf';
 import { BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
 import { status } from '@grpc/grpc-js';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { messageNamed } from '../../src/contract/descriptors.js';
 import { QUOTE, STATE, simulationJob } from '../support/api.js';
+import { messageNamed } from '../support/registry.js';
 import { testServer } from '../support/server.js';
 
 let server: Awaited<ReturnType<typeof testServer>>;

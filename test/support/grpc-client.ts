@@ -1,6 +1,6 @@
 import { fromBinary, fromJson, toBinary, toJson } from '@bufbuild/protobuf';
 import { Client, credentials, Metadata } from '@grpc/grpc-js';
-import { messageNamed, RPCS } from '../../src/contract/descriptors.js';
+import { messageNamed, RPCS } from './registry.js';
 
 /** Spells short enum values out, as a generated client has to. */
 function canonical(message, json) {

@@ -1,25 +1,22 @@
 import type { Command } from 'commander';
-import { backtestCommand } from './backtest.js';
-import { calibrateCommand } from './calibrate.js';
 import { priceCommand, quoteCommand } from './quote.js';
-import { reproduceCommand } from './reproduce.js';
-import { sampleDataCommand } from './sample-data.js';
-import { serveCommand } from './serve.js';
-import { frontierCommand, simulateCommand } from './simulate.js';
-import { workerCommand } from './worker.js';
 
 /** In the order that the help lists them. */
-export function allCommands(): Command[] {
-  return [
-    serveCommand(),
-    workerCommand(),
-    quoteCommand(),
-    priceCommand(),
-    simulateCommand(),
-    frontierCommand(),
-    reproduceCommand(),
-    calibrateCommand(),
-    backtestCommand(),
-    sampleDataCommand(),
-  ];
+const COMMANDS: Record<string, () => Command | Promise<Command>> = {
+  serve: async () => (await import('./serve.js')).serveCommand(),
+  worker: async () => (await import('./worker.js')).workerCommand(),
+  quote: quoteCommand,
+  price: priceCommand,
+  simulate: async () => (await import('./simulate.js')).simulateCommand(),
+  frontier: async () => (await import('./simulate.js')).frontierCommand(),
+  reproduce: async () => (await import('./reproduce.js')).reproduceCommand(),
+  calibrate: async () => (await import('./calibrate.js')).calibrateCommand(),
+  backtest: async () => (await import('./backtest.js')).backtestCommand(),
+  'sample-data': async () => (await import('./sample-data.js')).sampleDataCommand(),
+};
+
+/** The command of this name alone, so that no other is loaded, or else all of them. */
+export function loadCommands(name = ''): Promise<Command[]> {
+  const loaders = Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS);
+  return Promise.all(loaders.map((load) => load()));
 }

@@ -1,5 +1,5 @@
 // One pass over a body's bytes, before it is parsed. It need only be right for valid JSON, since the parser refuses the rest.
-import type { DescField } from '@bufbuild/protobuf';
+import type { DescField } from '../descriptors.js';
 import { limitItems, MAX_COUNTED_ITEMS } from '../item-list.js';
 import { MAX_REQUEST_VALUES, tooManyValues } from '../value-count.js';
 

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import type { DescField } from '@bufbuild/protobuf';
 import { messageOf, VolquoteError } from '../../errors.js';
+import type { DescField } from '../descriptors.js';
 import { UnreadItems } from '../item-list.js';
 import { MAX_REQUEST_VALUES } from '../value-count.js';
 import { show } from '../violations.js';

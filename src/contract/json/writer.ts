@@ -1,4 +1,4 @@
-import { type DescField, type DescMessage, ScalarType } from '@bufbuild/protobuf';
+import { type DescField, type DescMessage, ScalarType } from '../descriptors.js';
 import { beginOutput, endOutput, makeRoom, view, writeText } from './output-buffer.js';
 import { writeNumber } from './write-number.js';
 

@@ -1,6 +1,6 @@
-import type { DescMethod } from '@bufbuild/protobuf';
 import { BinaryWriter } from '@bufbuild/protobuf/wire';
 import { type Decoder, decodeProtobuf, malformedMessage } from '../../contract/decode-protobuf.js';
+import type { DescMethod } from '../../contract/descriptors.js';
 import { JobServiceDefinition } from '../../contract/generated/volquote/v1/job.js';
 import { QuoteServiceDefinition } from '../../contract/generated/volquote/v1/quote.js';
 import { itemListsOf } from '../../contract/item-list.js';

@@ -1,6 +1,6 @@
-import type { DescField } from '@bufbuild/protobuf';
 import { BinaryReader, WireType } from '@bufbuild/protobuf/wire';
 import { malformedMessage } from '../../contract/decode-protobuf.js';
+import type { DescField } from '../../contract/descriptors.js';
 import { limitItems, MAX_COUNTED_ITEMS, UnreadItems } from '../../contract/item-list.js';
 import { MAX_REQUEST_VALUES, ProtobufValueCounter } from '../../contract/value-count.js';
 

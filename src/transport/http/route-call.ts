@@ -1,5 +1,5 @@
-import type { DescField } from '@bufbuild/protobuf';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { DescField } from '../../contract/descriptors.js';
 import { fieldError } from '../../errors.js';
 import { type CallContext, clientGone } from '../../runtime/call-context.js';
 import { CallRecorder } from '../../runtime/telemetry/call-recorder.js';

@@ -1,7 +1,6 @@
 import type { OutgoingHttpHeaders } from 'node:http';
-import { type DescMessage, ScalarType } from '@bufbuild/protobuf';
 import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestHookHandler, RouteHandlerMethod } from 'fastify';
-import { routeOf } from '../../contract/descriptors.js';
+import { type DescMessage, ScalarType } from '../../contract/descriptors.js';
 import type { Job } from '../../contract/generated/volquote/v1/job.js';
 import { itemListsOf } from '../../contract/item-list.js';
 import { joinJsonParts, jsonWriterOf } from '../../contract/json/writer.js';
@@ -27,7 +26,7 @@ export function addRpcRoutes(app: FastifyInstance, service: HostedService): void
   const budget = { bytes: LARGE_BODY_BUDGET };
   for (const call of service.calls) {
     const { rpc } = call;
-    const route = routeOf(rpc);
+    const route = rpc.route;
     if (route === undefined) continue;
     const isStream = rpc.methodKind === 'server_streaming';
     const readInput = route.method === 'POST' && !route.path.includes('{') ? readBody : urlReader(rpc.input);

@@ -1,5 +1,5 @@
 // `npm start`. npm passes a signal to the shell that it started, and some shells then die and leave the service behind.
-import './build.js';
+import '../build.js';
 
 const shell = process.ppid;
 const watch = setInterval(() => {
@@ -9,4 +9,4 @@ const watch = setInterval(() => {
 }, 250).unref();
 
 process.argv.splice(2, 0, 'serve');
-await import('./dist/cli/main.js');
+await import('../dist/cli/main.js');

@@ -1,4 +1,4 @@
-// node lint-imports.js [PROJECT]. Fails unless imports in src/ point down the layers and no siblings are in a loop.
+// node scripts/lint-imports.js [PROJECT]. Fails unless imports in src/ point down the layers and no siblings are in a loop.
 import { cruise } from 'dependency-cruiser';
 
 /** For a folder, its parts from the top down. Parts on one line may import each other, in one direction. */
@@ -21,7 +21,7 @@ const LAYERS = {
 };
 const MOST_FILES = 22;
 
-process.chdir(process.argv[2] ?? import.meta.dirname);
+process.chdir(process.argv[2] ?? `${import.meta.dirname}/..`);
 // The cruiser cannot load TypeScript 7, and swc also keeps the imports of types.
 const { output } = await cruise(['src'], { parser: 'swc', includeOnly: '^src/', doNotFollow: '/generated/' });
 const modules = output.modules.filter(({ source }) => !source.includes('/generated/'));
@@ -29,7 +29,7 @@ const problems = new Set();
 
 function depthOf(folder, part) {
   const depth = LAYERS[folder].findIndex((line) => line.split(' ').includes(part));
-  if (depth < 0) problems.add(`${folder}/${part} has no layer in lint-imports.js`);
+  if (depth < 0) problems.add(`${folder}/${part} has no layer in scripts/lint-imports.js`);
   return depth;
 }
 
