@@ -1,10 +1,10 @@
-import { availableParallelism } from 'node:os';
 import type { CreateJobRequest, Job } from './contract/generated/volquote/v1/job.js';
 import type { Preset } from './contract/generated/volquote/v1/model.js';
 import type { OptionPrice, PriceOptionRequest, Quote, QuoteRequest } from './contract/generated/volquote/v1/quote.js';
 import { inProcessQuotes } from './requests/in-process.js';
 import { readPresetFile } from './requests/presets/preset-file.js';
 import { Presets } from './requests/presets/presets.js';
+import { usableCores } from './runtime/process-limits.js';
 import { readSettings } from './runtime/settings.js';
 
 /** An enum value by its full name, such as `METHOD_EXACT`, or its short one, `exact`. */
@@ -28,7 +28,7 @@ export type Input<T> = T extends string
 export interface EngineOptions {
   /** A JSON or YAML file of presets, as `volquote serve` takes. */
   readonly presetFile?: string;
-  /** Threads for each job. Default: one for each core. */
+  /** Threads for each job. Default: one for each core that the process may use. */
   readonly threads?: number;
 }
 
@@ -42,7 +42,7 @@ export interface Engine {
   runJob(request: Input<CreateJobRequest>): Promise<Job>;
 }
 
-export function createEngine({ presetFile, threads = availableParallelism() }: EngineOptions = {}): Engine {
+export function createEngine({ presetFile, threads = usableCores() }: EngineOptions = {}): Engine {
   const settings = readSettings({ threads }, {});
   const presets = new Presets(presetFile === undefined ? [] : readPresetFile(presetFile));
   const quotes = inProcessQuotes(presets);

@@ -1,12 +1,10 @@
-import { Piscina } from 'piscina';
 import { builtFile } from '../package-files.js';
-import { unwrapOutcome } from '../runtime/threads/thread-outcome.js';
+import { NICENESS } from '../runtime/threads/priority.js';
+import { ThreadPool } from '../runtime/threads/thread-pool.js';
 import { JOB_KINDS, type KindName } from './kinds/index.js';
 import type { ThreadTask } from './task-worker.js';
 
 const IDLE_THREAD_MS = 60_000;
-/** Jobs get the processor only when quotes and solves do not want it. */
-const JOB_NICENESS = 15;
 
 export interface RunningTask {
   readonly output: Promise<unknown>;
@@ -14,37 +12,37 @@ export interface RunningTask {
   progress(): number;
 }
 
-/** The threads that run the tasks of jobs. */
+/** Runs the tasks of jobs on a ThreadPool, and follows their progress. */
 export class TaskPool {
-  private readonly pool: Piscina;
+  private readonly pool: ThreadPool<ThreadTask, unknown>;
 
+  /** `patienceMs` is how long a task waits while no thread can be started. */
   constructor(
     readonly threads: number,
     private readonly countPathSteps: (pathSteps: number) => void = () => undefined,
+    patienceMs = 0,
   ) {
-    this.pool = new Piscina({
-      filename: builtFile('jobs/task-worker.js'),
-      minThreads: 0,
-      maxThreads: threads,
-      idleTimeout: IDLE_THREAD_MS,
-      niceIncrement: JOB_NICENESS,
+    this.pool = new ThreadPool({
+      name: 'job',
+      file: builtFile('jobs/task-worker.js'),
+      threads,
+      niceness: NICENESS.job,
+      idleMs: IDLE_THREAD_MS,
+      patienceMs,
     });
   }
 
   /** An abort ends the task's thread wherever it is, and the pool starts another when it needs one. */
-  run(kind: KindName, task: unknown, signal: AbortSignal, transferList: ArrayBuffer[] = []): RunningTask {
+  run(kind: KindName, task: unknown, signal: AbortSignal, transfer: ArrayBuffer[] = []): RunningTask {
     const progress = new Float64Array(new SharedArrayBuffer(Float64Array.BYTES_PER_ELEMENT));
-    const output = this.pool
-      .run({ kind, task, progress } satisfies ThreadTask, { signal, transferList })
-      .then((outcome) => {
-        const value = unwrapOutcome(outcome);
-        this.countPathSteps(JOB_KINDS[kind].pathSteps?.(task) ?? 0);
-        return value;
-      });
+    const output = this.pool.run({ kind, task, progress }, { signal, transfer }).then((value) => {
+      this.countPathSteps(JOB_KINDS[kind].pathSteps?.(task) ?? 0);
+      return value;
+    });
     return { output, progress: () => progress[0] };
   }
 
   close(): Promise<void> {
-    return this.pool.destroy();
+    return this.pool.close();
   }
 }

@@ -1,4 +1,3 @@
-import { captureOutcome, type ThreadOutcome } from '../runtime/threads/thread-outcome.js';
 import { JOB_KINDS, type KindName } from './kinds/index.js';
 
 export interface ThreadTask {
@@ -8,10 +7,8 @@ export interface ThreadTask {
   readonly progress: Float64Array;
 }
 
-export default function runOnThread({ kind, task, progress }: ThreadTask): Promise<ThreadOutcome<unknown>> {
-  return captureOutcome(() =>
-    JOB_KINDS[kind].runTask(task, (fraction) => {
-      progress[0] = fraction;
-    }),
-  );
+export default function runOnThread({ kind, task, progress }: ThreadTask): unknown {
+  return JOB_KINDS[kind].runTask(task, (fraction) => {
+    progress[0] = fraction;
+  });
 }

@@ -1,16 +1,14 @@
-import { Piscina } from 'piscina';
 import type { Job } from '../contract/generated/volquote/v1/job.js';
 import { VolquoteError } from '../errors.js';
 import { builtFile } from '../package-files.js';
 import { overloaded } from '../runtime/load-gate.js';
-import { unwrapOutcome } from '../runtime/threads/thread-outcome.js';
+import { NICENESS } from '../runtime/threads/priority.js';
+import { ThreadPool } from '../runtime/threads/thread-pool.js';
 import type { ReportTask } from './report-worker.js';
 
 /** The most reports that are being drawn or waiting for it. Each holds its job's result in memory. */
 export const MAX_PENDING_REPORTS = 16;
 const IDLE_THREAD_MS = 60_000;
-/** Reports yield to quotes, but not to jobs: somebody is waiting for them. */
-const REPORT_NICENESS = 10;
 
 function checkSucceeded({ id, state, error }: Job): void {
   if (state === 'JOB_STATE_SUCCEEDED') return;
@@ -21,7 +19,14 @@ function checkSucceeded({ id, state, error }: Job): void {
 
 /** Draws reports on one thread of their own, which starts, and loads the charting library, when first needed. */
 export class ReportRenderer {
-  private pool: Piscina | undefined = undefined;
+  private readonly pool = new ThreadPool<ReportTask, Uint8Array>({
+    name: 'report',
+    file: builtFile('report/report-worker.js'),
+    threads: 1,
+    niceness: NICENESS.report,
+    idleMs: IDLE_THREAD_MS,
+    movesOutput: true,
+  });
   private pending = 0;
 
   /** The job is read only once there is room for it. */
@@ -31,21 +36,14 @@ export class ReportRenderer {
     try {
       const job = await readJob();
       checkSucceeded(job);
-      this.pool ??= new Piscina({
-        filename: builtFile('report/report-worker.js'),
-        minThreads: 0,
-        maxThreads: 1,
-        idleTimeout: IDLE_THREAD_MS,
-        niceIncrement: REPORT_NICENESS,
-      });
-      const bytes = unwrapOutcome<Uint8Array>(await this.pool.run({ job, format, table } satisfies ReportTask));
+      const bytes = await this.pool.run({ job, format, table });
       return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
     } finally {
       this.pending--;
     }
   }
 
-  async close(): Promise<void> {
-    await this.pool?.destroy();
+  close(): Promise<void> {
+    return this.pool.close();
   }
 }

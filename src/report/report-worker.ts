@@ -1,5 +1,4 @@
 import type { Job } from '../contract/generated/volquote/v1/job.js';
-import { captureOutcome, type ThreadOutcome } from '../runtime/threads/thread-outcome.js';
 import { jobCsv, jobPage } from './job-report.js';
 
 export interface ReportTask {
@@ -9,7 +8,7 @@ export interface ReportTask {
   readonly table?: string;
 }
 
-export default function renderOnThread({ job, format, table }: ReportTask): Promise<ThreadOutcome<Uint8Array>> {
+export default function renderOnThread({ job, format, table }: ReportTask): Uint8Array {
   // As bytes, so that the event loop has nothing to encode.
-  return captureOutcome(() => new TextEncoder().encode(format === 'html' ? jobPage(job) : jobCsv(job, table)));
+  return new TextEncoder().encode(format === 'html' ? jobPage(job) : jobCsv(job, table));
 }

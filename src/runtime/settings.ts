@@ -1,5 +1,5 @@
-import { availableParallelism } from 'node:os';
 import { type FieldViolation, fieldError, messageOf } from '../errors.js';
+import { memoryLimit, usableCores } from './process-limits.js';
 
 export interface Setting<T> {
   readonly description: string;
@@ -42,6 +42,9 @@ function redisUrl(description: string): Setting<string | undefined> {
   return { description, fallback: undefined, parse };
 }
 
+/** A small container keeps most of its memory for solving and serving. */
+const CACHE_MB = Math.min(512, Math.ceil(memoryLimit() / 4 / 2 ** 20));
+
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 
 /** Every setting. Each is a flag, such as --http-port, and a variable, such as VOLQUOTE_HTTP_PORT. */
@@ -51,7 +54,7 @@ export const SETTINGS = {
   grpcPort: whole('the gRPC port; 0 picks a free one', 50051, 0, 65535),
   dataDir: text('the folder of the embedded job store', '.volquote'),
   presets: text('a JSON or YAML file of presets', undefined),
-  threads: whole('threads that run jobs', Math.max(1, availableParallelism() - 1), 1, 256),
+  threads: whole('threads that run jobs', Math.max(1, usableCores() - 1), 1, 256),
   logLevel: choice('the least level that is logged', 'info', Object.fromEntries(LEVELS.map((level) => [level, level]))),
   redisUrl: redisUrl('keep jobs in this Redis, for `volquote worker` to run'),
   redisPrefix: text('the prefix of every Redis key', 'volquote'),
@@ -70,12 +73,19 @@ export const SETTINGS = {
   jobTtl: number('seconds that a finished job is kept', 7 * 86_400, 0.001, 1e9),
   maxQueuedJobs: whole('the most jobs that may wait or run', 1000, 1),
   maxPathSteps: number('the most paths × steps × strategies in one job', 1e11, 1, 1e18),
-  solverCacheMb: number('MiB of solved tables to keep', 512, 1, 1e6),
+  solverCacheMb: number('MiB of solved tables to keep', CACHE_MB, 1, 1e6),
+  solveTimeout: number('the most seconds that one solve may run', 120, 0.001, 86_400),
+  solveMemoryMb: number('the most MiB that one solve may take while it runs', 1024, 1, 1e6),
+  solveAhead: number('solve each preset ahead, up to this many times its long-run variance; 0 for none', 64, 0, 1e6),
   maxQueuedSolves: whole('the most solves that may wait; one client may have a quarter of them', 128, 4),
   requestTimeout: number('the most seconds that a call waits for solves', 120, 0.001, 86_400),
   maxPendingCalls: whole('the most calls that may wait for a solve, a batch or the job store', 4096, 1),
   maxStreams: whole('the most open quote streams and job watches', 1000, 1),
   maxEventLoopDelay: number('seconds of sustained event-loop delay past which calls are shed', 0.5, 0.001, 3600),
+  maxConnections: whole('the most open connections, on both ports together', 10_000, 1),
+  idleTimeout: number('seconds after which a connection with no call is closed', 72, 0.001, 86_400),
+  grpcMaxConnectionAge: number('seconds after which a gRPC client is asked to reconnect; 0 for never', 300, 0, 1e6),
+  drainSeconds: number('seconds to go on serving after SIGTERM, while /readyz answers 503', 0, 0, 3600),
   shutdownTimeout: number('seconds that calls under way get to finish at shutdown', 10, 0, 3600),
 };
 
@@ -90,6 +100,17 @@ export function variableOf(name: SettingName): string {
   return `VOLQUOTE_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
 }
 
+/** Kubernetes gives every pod VOLQUOTE_GRPC_PORT=tcp://ADDRESS:PORT if a Service is named volquote-grpc, and so on. */
+function isServiceLink(name: SettingName, value: string | undefined): boolean {
+  return name.endsWith('Port') && /^(tcp|udp|sctp):\/\//.test(value ?? '');
+}
+
+/** The variables that `readSettings` ignores, since they were not meant as settings. */
+export function serviceLinksIn(environment: Record<string, string | undefined>): string[] {
+  const names = Object.keys(SETTINGS) as SettingName[];
+  return names.filter((name) => isServiceLink(name, environment[variableOf(name)]?.trim())).map(variableOf);
+}
+
 /** Flags win over variables. An empty variable is an absent one. */
 export function readSettings(
   flags: Partial<Record<SettingName, unknown>>,
@@ -99,7 +120,8 @@ export function readSettings(
   const settings: Record<string, unknown> = {};
   for (const [name, setting] of Object.entries(SETTINGS) as [SettingName, Setting<unknown>][]) {
     const fromFlag = flags[name] !== undefined;
-    const value = fromFlag ? String(flags[name]) : environment[variableOf(name)]?.trim() || undefined;
+    const variable = environment[variableOf(name)]?.trim() || undefined;
+    const value = fromFlag ? String(flags[name]) : isServiceLink(name, variable) ? undefined : variable;
     try {
       if (value === '') throw new Error('must not be empty');
       settings[name] = value === undefined ? setting.fallback : setting.parse(value);

@@ -1,5 +1,4 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { messageNamed } from '../../contract/descriptors.js';
@@ -14,6 +13,7 @@ import { compareWithPaper, comparisonTable } from '../../report/paper/comparison
 import { type PaperRuns, type ReproduceOptions, runPaperExperiments } from '../../report/paper/experiments.js';
 import { INDEX_FILE, PAPER_FILES } from '../../report/paper/file-names.js';
 import { Presets } from '../../requests/presets/presets.js';
+import { usableCores } from '../../runtime/process-limits.js';
 import { printSummary } from '../experiment-command.js';
 import { printJson, withProgressBar } from '../output.js';
 import { checkWritable, unwritable } from '../output-files.js';
@@ -75,7 +75,7 @@ export function reproduceCommand(): Command {
   return addSettingOptions(command, ['threads']).action(async (values) => {
     const options = readOptions(values);
     const { threads } = settingsOf({
-      threads: values.threads ?? (process.env.VOLQUOTE_THREADS || availableParallelism()),
+      threads: values.threads ?? (process.env.VOLQUOTE_THREADS || usableCores()),
     });
     prepareFolder(values.out);
     const runs = await runExperiments(options, threads);

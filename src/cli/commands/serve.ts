@@ -20,7 +20,7 @@ export function serveCommand(): Command {
       import('../daemon.js'),
       import('../start-server.js'),
     ]);
-    const host = daemonHost(settingsOf(flags));
+    const host = daemonHost(settingsOf(flags, false));
     const stopped = stopSignal(host);
     const starting = startServer(host);
     process.on('SIGHUP', () => starting.then((server) => server.reloadPresets()).catch(() => undefined));

@@ -12,6 +12,8 @@ const WORKER_SETTINGS: SettingName[] = [
   'jobTtl',
   'host',
   'httpPort',
+  'maxConnections',
+  'idleTimeout',
   'logLevel',
   'apiKeys',
   'apiKeysFile',
@@ -25,7 +27,7 @@ const WORKER_SETTINGS: SettingName[] = [
 export function workerCommand(): Command {
   const command = new Command('worker').description('run jobs from Redis, and serve health and metrics over HTTP');
   return addSettingOptions(command, WORKER_SETTINGS).action(async (flags) => {
-    const settings = settingsOf(flags);
+    const settings = settingsOf(flags, false);
     if (settings.redisUrl === undefined)
       throw settingError('redisUrl', 'is required: a worker takes its jobs from Redis');
     // BullMQ and the server are loaded only here, which keeps the other commands quick to start.

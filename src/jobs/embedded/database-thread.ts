@@ -1,18 +1,20 @@
 import { resolve } from 'node:path';
-import { Piscina } from 'piscina';
 import { builtFile } from '../../package-files.js';
 import { largeBuffersOf } from '../../runtime/threads/large-buffers.js';
-import { unwrapOutcome } from '../../runtime/threads/thread-outcome.js';
+import { NICENESS } from '../../runtime/threads/priority.js';
+import { ThreadPool } from '../../runtime/threads/thread-pool.js';
 import type { DatabaseCall } from './database-worker.js';
 import type { JobDatabase } from './job-database.js';
 
 /** Calls the database on its own thread, one call at a time and in order, so that a disk never holds up a quote. */
 export class DatabaseThread {
   private readonly folder: string;
-  private readonly pool = new Piscina({
-    filename: builtFile('jobs/embedded/database-worker.js'),
-    minThreads: 1,
-    maxThreads: 1,
+  private readonly pool = new ThreadPool<DatabaseCall, unknown>({
+    name: 'job store',
+    file: builtFile('jobs/embedded/database-worker.js'),
+    threads: 1,
+    niceness: NICENESS.store,
+    movesOutput: true,
   });
 
   constructor(folder: string) {
@@ -24,10 +26,10 @@ export class DatabaseThread {
     ...args: Parameters<JobDatabase[Method]>
   ): Promise<ReturnType<JobDatabase[Method]>> {
     const call: DatabaseCall = { folder: this.folder, method, args };
-    return unwrapOutcome(await this.pool.run(call, { transferList: largeBuffersOf(args) }));
+    return (await this.pool.run(call, { transfer: largeBuffersOf(args) })) as ReturnType<JobDatabase[Method]>;
   }
 
   async close(): Promise<void> {
-    await this.call('close').finally(() => this.pool.destroy());
+    await this.call('close').finally(() => this.pool.close());
   }
 }

@@ -1,6 +1,4 @@
 import { messageOf, VolquoteError } from '../../errors.js';
-import { withBuffersMoved } from '../../runtime/threads/large-buffers.js';
-import { captureOutcome } from '../../runtime/threads/thread-outcome.js';
 import { storeUnavailable } from '../job-backend.js';
 import { JobDatabase } from './job-database.js';
 
@@ -13,16 +11,12 @@ export interface DatabaseCall {
 let database: JobDatabase | undefined;
 
 /** Calls one method. The database opens on first use, and again after a failed opening. */
-export default async function callDatabase({ folder, method, args }: DatabaseCall): Promise<unknown> {
-  const outcome = await captureOutcome(() => {
-    try {
-      if (method === 'close') return database?.close();
-      return call(folder, method, args);
-    } catch (error) {
-      throw explain(error, folder);
-    }
-  });
-  return withBuffersMoved(outcome);
+export default function callDatabase({ folder, method, args }: DatabaseCall): unknown {
+  try {
+    return method === 'close' ? database?.close() : call(folder, method, args);
+  } catch (error) {
+    throw explain(error, folder);
+  }
 }
 
 function call(folder: string, method: keyof JobDatabase, args: unknown[], mayReopen = true): unknown {

@@ -23,6 +23,8 @@ import { DatabaseThread } from './database-thread.js';
 const UPKEEP_MS = 2000;
 /** A job that was running at this many crashes is taken to be their cause. */
 const MAX_ATTEMPTS = 10;
+/** An accepted job outlasts a shortage of files or threads this long, and then fails. */
+const THREAD_PATIENCE_MS = 30_000;
 
 /** A job that has not ended, or whose end is not on disk yet. */
 interface ActiveJob {
@@ -52,7 +54,7 @@ export class EmbeddedBackend implements JobBackend {
     private readonly logger: Logger,
   ) {
     this.database = new DatabaseThread(settings.dataDir);
-    this.pool = new TaskPool(settings.threads, (pathSteps) => metrics.pathSteps.inc(pathSteps));
+    this.pool = new TaskPool(settings.threads, (pathSteps) => metrics.pathSteps.inc(pathSteps), THREAD_PATIENCE_MS);
   }
 
   /** A folder that is taken or too new stops the start. Any other fault leaves quotes working, and is tried again. */

@@ -5,10 +5,8 @@ import type { Preset } from '../../contract/generated/volquote/v1/model.js';
 import { parseJson } from '../../contract/json/parse.js';
 import type { UnreadRequest } from '../../contract/unread-request.js';
 import { Presets } from '../../requests/presets/presets.js';
-import { withBuffersMoved } from '../../runtime/threads/large-buffers.js';
-import { captureOutcome } from '../../runtime/threads/thread-outcome.js';
 import type { JobEnvironment } from '../job-kind.js';
-import { prepareJob } from './prepare-job.js';
+import { type PreparedJob, prepareJob } from './prepare-job.js';
 
 export interface IntakeTask {
   readonly request: UnreadRequest;
@@ -21,7 +19,6 @@ function read({ encoding, bytes }: UnreadRequest): unknown {
   return decodeProtobuf(messageNamed('CreateJobRequest'), CreateJobRequest, bytes);
 }
 
-export default async function prepareOnThread({ request, presets, limits }: IntakeTask): Promise<unknown> {
-  const environment = { presets: new Presets(presets), limits };
-  return withBuffersMoved(await captureOutcome(() => prepareJob(read(request), environment)));
+export default function prepareOnThread({ request, presets, limits }: IntakeTask): Promise<PreparedJob> {
+  return prepareJob(read(request), { presets: new Presets(presets), limits });
 }

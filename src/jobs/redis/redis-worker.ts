@@ -4,6 +4,7 @@ import type { JobResult } from '../../contract/generated/volquote/v1/job.js';
 import { VolquoteError } from '../../errors.js';
 import { packageVersion } from '../../package-files.js';
 import type { Runtime } from '../../runtime/runtime.js';
+import { isShortage } from '../../runtime/threads/shortages.js';
 import type { ThreadOutcome } from '../../runtime/threads/thread-outcome.js';
 import { recordEnd, watchBackend } from '../job-backend.js';
 import { zeroJobMetrics } from '../job-metrics.js';
@@ -149,6 +150,8 @@ export class RedisWorker {
     } catch (error) {
       attempt.signal.throwIfAborted();
       if (thread.signal.aborted) return undefined;
+      // Another worker, or this one later, may have what is lacking now.
+      if (isShortage(error)) throw error;
       if (error instanceof VolquoteError) return { error: error.toData() };
       this.host.logger.error({ job: jobIdOf(shard.run), shard: shard.name, err: error }, 'a shard failed');
       return { error: { status: 'INTERNAL', reason: 'INTERNAL', message: errorDetailOf(error).message } };

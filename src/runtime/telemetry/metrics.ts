@@ -33,6 +33,10 @@ export class Metrics {
   ]);
   readonly openStreams = this.gauge('open_streams', 'Quote streams and job watches that are open.', []);
   readonly pendingCalls = this.gauge('pending_calls', 'Calls that wait for a solve, a batch or the job store.', []);
+  readonly connections = this.gauge('open_connections', 'Connections that are open, on both ports.', []);
+  readonly connectionsDropped = this.counter('connections_dropped_total', 'Connections that the service cut.', [
+    'reason',
+  ]);
   readonly eventLoopDelay = this.histogram(
     'event_loop_delay_seconds',
     'How late a timer on the event loop fires.',
@@ -44,6 +48,16 @@ export class Metrics {
   readonly solves = this.counter('solves_total', 'Solves that ended.', ['solver', 'outcome']);
   readonly solveSeconds = this.histogram('solve_duration_seconds', 'Time that a solve ran.', ['solver'], WORK_SECONDS);
   readonly solveQueueDepth = this.gauge('solve_queue_depth', 'Solves that wait for a thread.', []);
+  readonly solvesAhead = this.gauge(
+    'solves_ahead',
+    "Tables for the presets' higher variances that are still to solve.",
+    [],
+  );
+  readonly fallbackQuotes = this.counter(
+    'fallback_quotes_total',
+    'Asymptotic quotes given while a table was solved.',
+    [],
+  );
   readonly cacheLookups = this.counter('solver_cache_lookups_total', 'Look-ups of solved tables.', ['result']);
   readonly cacheEvictions = this.counter('solver_cache_evictions_total', 'Tables dropped to make room.', []);
   readonly cacheBytes = this.gauge('solver_cache_bytes', 'Memory held by solved tables.', []);

@@ -1,5 +1,4 @@
 // Copying megabytes between threads holds up the event loop, so they are moved. The sender can no longer use them.
-import { move, transferableSymbol, valueSymbol } from 'piscina';
 
 /** Smaller buffers are cheap to copy, and may be pools or constants that the sender uses again. */
 const MOVED_BYTES = 2 ** 20;
@@ -13,12 +12,7 @@ function collect(value: unknown, found: Set<ArrayBuffer>): Set<ArrayBuffer> {
   return found;
 }
 
-/** The transfer list of a task for a thread. */
+/** The transfer list of a message to or from a thread. */
 export function largeBuffersOf(value: unknown): ArrayBuffer[] {
   return [...collect(value, new Set())];
-}
-
-/** What a thread returns to have `value` arrive with its large buffers moved. */
-export function withBuffersMoved(value: unknown): unknown {
-  return move({ [transferableSymbol]: largeBuffersOf(value), [valueSymbol]: value } as never);
 }

@@ -1,22 +1,21 @@
 import { LRUCache } from 'lru-cache';
-import { Piscina } from 'piscina';
 import { VolquoteError } from '../../errors.js';
 import type { Plan, Solve, SolvedTable } from '../../models/core/plan.js';
 import { builtFile } from '../../package-files.js';
 import { type CallContext, deadlineExceeded } from '../call-context.js';
-import { type LoadGate, shuttingDown } from '../load-gate.js';
+import type { LoadGate } from '../load-gate.js';
 import { type Settings, settingError } from '../settings.js';
 import type { Logger } from '../telemetry/logger.js';
 import type { Metrics, Tally } from '../telemetry/metrics.js';
 import { type ClientId, FairQueue, OWN_WORK } from './fair-queue.js';
+import { NICENESS } from './priority.js';
+import { isShortage } from './shortages.js';
 import { chargedBytes, TableCache } from './table-cache.js';
-import { unwrapOutcome } from './thread-outcome.js';
+import { ThreadPool } from './thread-pool.js';
 
 /** Two for one client, so that a long solve does not hold up its short ones, and one that it leaves to others. */
 const SOLVER_THREADS = 3;
 const IDLE_THREAD_MS = 300_000;
-/** Solves yield the processor to quotes, and jobs yield it to solves. */
-const SOLVER_NICENESS = 5;
 const REMEMBERED_REFUSALS = 1000;
 const NO_TABLES: readonly SolvedTable[] = [];
 
@@ -31,14 +30,14 @@ export class SolveService {
   private readonly waiters = new Map<string, number>();
   private readonly hits: Tally;
   private readonly misses: Tally;
-  private readonly pool = new Piscina({
-    filename: builtFile('runtime/threads/solve-worker.js'),
-    minThreads: 0,
-    maxThreads: SOLVER_THREADS,
-    idleTimeout: IDLE_THREAD_MS,
-    niceIncrement: SOLVER_NICENESS,
+  private readonly pool = new ThreadPool<Solve, SolvedTable>({
+    name: 'solve',
+    file: builtFile('runtime/threads/solve-worker.js'),
+    threads: SOLVER_THREADS,
+    niceness: NICENESS.solve,
+    idleMs: IDLE_THREAD_MS,
+    movesOutput: true,
   });
-  private closed = false;
 
   constructor(
     private readonly settings: Pick<Settings, 'solverCacheMb' | 'maxQueuedSolves' | 'requestTimeout'>,
@@ -97,8 +96,7 @@ export class SolveService {
   }
 
   async close(): Promise<void> {
-    this.closed = true;
-    await this.pool.destroy();
+    await this.pool.close();
   }
 
   /** A solve outlives a call that gives up on it, so that a retry finds its table. */
@@ -155,8 +153,7 @@ export class SolveService {
     const { solver } = solve;
     const stopTimer = this.metrics.solveSeconds.startTimer({ solver });
     try {
-      if (this.closed) throw shuttingDown();
-      const table = unwrapOutcome<SolvedTable>(await this.pool.run(solve));
+      const table = await this.pool.run(solve);
       this.metrics.solves.inc({ solver, outcome: 'solved' });
       this.logger.debug({ solver, seconds: stopTimer(), bytes: table.bytes }, 'solved');
       if (!this.cache.add(solve.key, table)) {
@@ -168,8 +165,7 @@ export class SolveService {
       return table;
     } catch (error) {
       this.metrics.solves.inc({ solver, outcome: 'failed' });
-      if (this.closed) throw shuttingDown();
-      if (error instanceof VolquoteError) this.refusals.set(solve.key, error);
+      if (error instanceof VolquoteError && !isShortage(error)) this.refusals.set(solve.key, error);
       throw error;
     }
   }
