@@ -1,11 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { openService } from '../service/service.js';
 import type { Host } from '../transport/access/host.js';
 import { GrpcServer } from '../transport/grpc/server.js';
 import { buildApp } from '../transport/http/app.js';
 import { closeHttp, listenHttp } from '../transport/http/listen.js';
-
-/** How long sockets get to flush once no call is under way. */
-const FLUSH_MS = 1500;
 
 export interface RunningServer {
   readonly httpUrl: string;
@@ -13,27 +11,36 @@ export interface RunningServer {
   /** Settles when the presets are solved. If it rejects, the server never becomes ready. */
   readonly ready: Promise<void>;
   reloadPresets(): Promise<void>;
-  /** Ends streams, lets other calls finish, and leaves unfinished jobs stored. */
+  /** Stops being ready and serves on through the drain. Then it ends streams, and lets other calls finish. */
   close(): Promise<void>;
 }
 
 /** Opens the service and listens on both ports. */
 export async function startServer(host: Host): Promise<RunningServer> {
+  const { settings, gate, connections } = host;
   const service = await openService(host);
   const app = buildApp(service);
   const grpc = new GrpcServer(service);
+  const stop = async (): Promise<void> => {
+    const deadline = performance.now() + settings.shutdownTimeout * 1000;
+    gate.close();
+    await connections.finishCalls(deadline);
+    // This fails the calls that still wait, whose errors go out before their connections close.
+    await Promise.all([service.close(), closeHttp(app), grpc.close(), connections.close(deadline)]);
+  };
   const close = async (): Promise<void> => {
+    gate.leaving = true;
     grpc.setServing(false);
-    await host.gate.drain(host.settings.shutdownTimeout);
-    await Promise.all([closeHttp(app, FLUSH_MS), grpc.close(FLUSH_MS), service.close()]);
+    if (settings.drainSeconds > 0) await sleep(settings.drainSeconds * 1000);
+    await stop();
   };
   try {
     const grpcAddress = await grpc.listen();
     const httpUrl = await listenHttp(app, host);
-    const ready = service.presetLoader.warm().then(() => grpc.setServing(!host.gate.draining));
+    const ready = service.presetLoader.warm().then(() => grpc.setServing(!gate.leaving));
     return { httpUrl, grpcAddress, ready, reloadPresets: () => service.presetLoader.reload(), close };
   } catch (error) {
-    await close();
+    await stop();
     throw error;
   }
 }

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { VolquoteError } from '../errors.js';
 import type { Settings } from './settings.js';
 import type { Metrics } from './telemetry/metrics.js';
@@ -19,7 +18,9 @@ export function shuttingDown(): VolquoteError {
 
 /** Decides whether the process takes on another call, and knows which are under way. */
 export class LoadGate {
-  draining = false;
+  /** Whether the process has been told to stop. It is no longer ready, though it may serve for a while. */
+  leaving = false;
+  private closed = false;
   private readonly limits: Limits;
   private readonly streams = new Set<AbortController>();
   private readonly timer: NodeJS.Timeout;
@@ -47,8 +48,13 @@ export class LoadGate {
 
   /** Throws if the process should take no call now. */
   admit(): void {
+    if (this.closed) throw shuttingDown();
+    this.admitBegun();
+  }
+
+  /** For a call that its transport took on before any shutdown, and that only overload can refuse. */
+  admitBegun(): void {
     this.called = true;
-    if (this.draining) throw shuttingDown();
     if (this.lateSamples >= LATE_SAMPLES) {
       throw overloaded(`the event loop is more than ${this.limits.maxEventLoopDelay} s behind`);
     }
@@ -67,6 +73,7 @@ export class LoadGate {
 
   /** Counts a stream until its controller aborts, which shutdown also does. */
   openStream(): AbortController {
+    if (this.closed) throw shuttingDown();
     if (this.streams.size >= this.limits.maxStreams) throw overloaded(`${this.streams.size} streams are already open`);
     const stream = new AbortController();
     this.streams.add(stream);
@@ -74,12 +81,12 @@ export class LoadGate {
     return stream;
   }
 
-  /** Refuses new calls, ends open streams, and waits for the calls under way, for `seconds` at most. */
-  async drain(seconds: number): Promise<void> {
-    this.draining = true;
+  /** Refuses new calls, and ends open streams. */
+  close(): void {
+    this.leaving = true;
+    this.closed = true;
     clearInterval(this.timer);
+    this.lateSamples = 0;
     for (const stream of [...this.streams]) stream.abort(shuttingDown());
-    const deadline = Date.now() + seconds * 1000;
-    while (this.pending > 0 && Date.now() < deadline) await sleep(10);
   }
 }

@@ -2,9 +2,6 @@ import { Command } from 'commander';
 import { type SettingName, settingError } from '../../runtime/settings.js';
 import { addSettingOptions, settingsOf } from '../setting-options.js';
 
-/** How long a scrape that is under way gets at shutdown. */
-const FLUSH_MS = 500;
-
 const WORKER_SETTINGS: SettingName[] = [
   'redisUrl',
   'redisPrefix',
@@ -47,9 +44,9 @@ export function workerCommand(): Command {
       const worker = await RedisWorker.open(settings.redisUrl, host);
       whyNotReady = undefined;
       host.logger.info('ready');
-      await Promise.all([worker.run(), stopped.then(() => host.gate.drain(0)).then(() => worker.stop())]);
+      await Promise.all([worker.run(), stopped.then(() => host.gate.close()).then(() => worker.stop())]);
     } finally {
-      await closeHttp(app, FLUSH_MS);
+      await Promise.all([closeHttp(app), host.connections.close(0)]);
     }
     host.logger.info('stopped');
   });

@@ -4,6 +4,7 @@ import type { Settings } from '../../runtime/settings.js';
 import type { Logger } from '../../runtime/telemetry/logger.js';
 import { Metrics } from '../../runtime/telemetry/metrics.js';
 import type { Service } from '../../service/service.js';
+import { Connections } from '../connections.js';
 import { ApiKeys } from './api-keys.js';
 import { checkExposure, readTls, type TlsFiles } from './listener-security.js';
 
@@ -11,6 +12,7 @@ import { checkExposure, readTls, type TlsFiles } from './listener-security.js';
 export interface Host extends Runtime {
   readonly keys: ApiKeys;
   readonly tls: TlsFiles | undefined;
+  readonly connections: Connections;
 }
 
 export type HostedService = Host & Service;
@@ -21,5 +23,6 @@ export function createHost(settings: Settings, logger: Logger): Host {
   const tls = readTls(settings);
   checkExposure(settings, keys.required);
   const metrics = new Metrics();
-  return { settings, logger, metrics, keys, tls, gate: new LoadGate(settings, metrics) };
+  const runtime = { settings, logger, metrics, gate: new LoadGate(settings, metrics) };
+  return { ...runtime, keys, tls, connections: new Connections(runtime) };
 }

@@ -31,7 +31,8 @@ export class GrpcCall implements CallContext {
     const caller = keys.authenticate(this.surface.metadata.get('authorization')[0]);
     this.owner = caller.owner;
     caller.spend();
-    gate.admit();
+    // At shutdown a GOAWAY stops new calls, and a call that came before it must be answered.
+    gate.admitBegun();
     return caller;
   }
 

@@ -5,7 +5,6 @@ import { LARGEST_REQUEST_BYTES } from '../../runtime/limits.js';
 import { settingError } from '../../runtime/settings.js';
 import type { HostedService } from '../access/host.js';
 import { authorityOf } from '../access/listener-security.js';
-import { OpenSockets } from '../open-sockets.js';
 import { handlerOf } from './handlers.js';
 import { keyInterceptor } from './key-interceptor.js';
 import { addReflection } from './reflection.js';
@@ -23,7 +22,6 @@ const asIs = (bytes: Buffer): Buffer => bytes;
 export class GrpcServer {
   private readonly health = new HealthImplementation();
   private readonly server: Server;
-  private sockets: OpenSockets | undefined;
 
   constructor(private readonly service: HostedService) {
     this.server = new Server({
@@ -69,24 +67,14 @@ export class GrpcServer {
     return new Promise((resolve, reject) => {
       this.server.bindAsync(authorityOf(settings.host, settings.grpcPort), credentials, (error, port) => {
         if (error !== null) return reject(settingError('grpcPort', `cannot be listened on: ${error.message}`));
-        this.sockets = new OpenSockets(port);
+        this.service.connections.watch(port, 'grpc');
         resolve(authorityOf(settings.host, port));
       });
     });
   }
 
-  /** Stops listening, and cuts the calls that are still open after `graceMs`, such as health watches. */
-  close(graceMs: number): Promise<void> {
-    const closed = new Promise<void>((resolve) => {
-      const timer = setTimeout(() => {
-        this.server.forceShutdown();
-        resolve();
-      }, graceMs);
-      this.server.tryShutdown(() => {
-        clearTimeout(timer);
-        resolve();
-      });
-    });
-    return this.sockets?.close(closed, graceMs) ?? closed;
+  /** Stops listening, and resolves once every connection has gone. `Connections` cuts those that stay. */
+  close(): Promise<void> {
+    return new Promise((resolve) => this.server.tryShutdown(() => resolve()));
   }
 }

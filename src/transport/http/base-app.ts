@@ -23,6 +23,7 @@ export function buildBaseApp(host: Host, whyNotReady: () => string | undefined):
     ...(tls && { https: { cert: tls.cert, key: tls.key, ca: tls.clientCa, requestCert: tls.clientCa !== undefined } }),
     bodyLimit: DEFAULT_REQUEST_BYTES,
     requestTimeout: RECEIVE_TIMEOUT_MS,
+    keepAliveTimeout: Math.ceil(host.settings.idleTimeout * 1000),
     return503OnClosing: false,
     routerOptions: { maxParamLength: 2048 },
     genReqId: (request) => requestIdOf(request.headers['x-request-id']),
@@ -81,7 +82,7 @@ function addProbes(app: FastifyInstance, host: Host, whyNotReady: () => string |
     return { status: 'SERVING' };
   });
   app.get('/readyz', { config: routeConfig(host, 'readyz', 'probe') }, (request) => {
-    if (host.gate.draining) throw shuttingDown();
+    if (host.gate.leaving) throw shuttingDown();
     const message = whyNotReady();
     if (message !== undefined) throw new VolquoteError({ status: 'UNAVAILABLE', reason: 'NOT_READY', message });
     recordSuccess(request);

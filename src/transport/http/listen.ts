@@ -4,12 +4,9 @@ import { messageOf } from '../../errors.js';
 import { settingError } from '../../runtime/settings.js';
 import type { Host } from '../access/host.js';
 import { authorityOf } from '../access/listener-security.js';
-import { OpenSockets } from '../open-sockets.js';
-
-const openSockets = new WeakMap<FastifyInstance, OpenSockets>();
 
 /** Starts listening, and returns the URL. */
-export async function listenHttp(app: FastifyInstance, { settings, tls }: Host): Promise<string> {
+export async function listenHttp(app: FastifyInstance, { settings, tls, connections }: Host): Promise<string> {
   await app.ready();
   try {
     await app.listen({ host: settings.host, port: settings.httpPort });
@@ -17,16 +14,12 @@ export async function listenHttp(app: FastifyInstance, { settings, tls }: Host):
     throw settingError('httpPort', `cannot be listened on: ${messageOf(error)}`);
   }
   const { port } = app.server.address() as AddressInfo;
-  openSockets.set(app, new OpenSockets(port));
+  connections.watch(port, 'http');
   return `${tls ? 'https' : 'http'}://${authorityOf(settings.host, port)}`;
 }
 
-/** Stops listening, and cuts the connections that are still busy after `graceMs`. */
-export async function closeHttp(app: FastifyInstance, graceMs: number): Promise<void> {
+/** Stops listening, and closes each connection as it falls idle. `Connections` cuts those that never do. */
+export async function closeHttp(app: FastifyInstance): Promise<void> {
   const sweep = setInterval(() => app.server.closeIdleConnections(), 20);
-  const timer = setTimeout(() => app.server.closeAllConnections(), graceMs);
-  const closed = app.close();
-  await (openSockets.get(app)?.close(closed, graceMs) ?? closed);
-  clearInterval(sweep);
-  clearTimeout(timer);
+  await app.close().finally(() => clearInterval(sweep));
 }
