@@ -1,7 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
-import { afterAll } from 'vitest';
 import { builtFile } from '../../src/package-files.js';
 import { httpClient, until } from './api.js';
 import { tempFolder } from './files.js';
@@ -10,7 +9,7 @@ export const CLI = builtFile('cli/main.js');
 const CLEAN_ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('VOLQUOTE_')));
 
 const children = new Set();
-afterAll(() => {
+globalThis.cleanUps.push(() => {
   for (const child of children) child.kill('SIGKILL');
 });
 

@@ -2,7 +2,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Redis } from 'ioredis';
-import { afterAll } from 'vitest';
 import { until } from './api.js';
 import { tempFolder } from './files.js';
 import { startProcess } from './process.js';
@@ -19,7 +18,7 @@ export async function stopCluster() {
   members.clear();
   servers.clear();
 }
-afterAll(stopCluster);
+globalThis.cleanUps.push(stopCluster);
 
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
