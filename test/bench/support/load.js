@@ -48,14 +48,15 @@ export async function httpRate(url, bodies, seconds, connections = 32) {
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(output)[1]);
 }
 
-/** GetQuote responses a second. h2load cannot see a gRPC status, so the caller checks for failures. */
-export async function grpcRate(address, request, seconds) {
+/** GetQuote responses a second, to at most `rate` calls. h2load cannot see a gRPC status, so the caller checks for failures. */
+export async function grpcRate(address, request, seconds, rate = Infinity) {
   const message = QuoteRequest.encode(request).finish();
   const frame = Buffer.concat([Buffer.alloc(5), message]);
   frame.writeUInt32BE(message.length, 1);
   const headers = ['-H', 'content-type: application/grpc', '-H', 'te: trailers'];
   const url = `http://${address}/volquote.v1.QuoteService/GetQuote`;
-  const output = await tool('h2load', ['-c4', '-m16', `-D${seconds}`, '-d', fileOf(frame), ...headers, url]);
+  const pace = rate === Infinity ? [] : [`--rps=${rate / 4}`];
+  const output = await tool('h2load', ['-c4', '-m16', ...pace, `-D${seconds}`, '-d', fileOf(frame), ...headers, url]);
   return Number(/([\d.]+) req\/s/.exec(output)[1]);
 }
 

@@ -29,6 +29,7 @@ async function start(args) {
     http,
     grpc,
     errors,
+    pid: child.pid,
     /** A GET, or a POST of the body. It rejects unless the call succeeds. */
     async call(path, body) {
       const post = body && {
