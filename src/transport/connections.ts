@@ -17,8 +17,8 @@ const IDLE_MARGIN_MS = 1500;
 const SEND_TIMEOUT_MS = 300_000;
 /** At shutdown, a connection with no call left is cut once it has been silent for this long. */
 const FLUSH_MS = 1500;
-/** Files that connections may not take: a thread needs a few to run, and opens many at once to load its modules. */
-const RESERVED_FILES = 160;
+/** Files that connections may not take: those of Node itself, the job store and each thread. */
+const RESERVED_FILES = 96;
 const FILES_PER_THREAD = 8;
 
 /** How many connections leave the process the files that it needs for its own work. */

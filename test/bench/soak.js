@@ -75,7 +75,7 @@ const metric = (text, pattern) =>
 
 async function memoryOf(service) {
   const text = await service.call('/metrics');
-  return {
+  const parts = {
     resident: metric(text, 'process_resident_memory_bytes'),
     heapUsed: metric(text, 'nodejs_heap_size_used_bytes'),
     heapHeld: metric(text, 'nodejs_heap_size_total_bytes'),
@@ -83,6 +83,7 @@ async function memoryOf(service) {
     tables: metric(text, 'solver_cache_bytes'),
     ...mallocMemory(service.pid),
   };
+  return { ...parts, rest: parts.resident - parts.heapHeld - parts.mainArena - parts.threadArenas };
 }
 
 function memoryRows(minutes) {
@@ -105,6 +106,7 @@ function memoryRows(minutes) {
     row('median of cached tables', 'tables', median),
     row("median of malloc's main arena", 'mainArena', median),
     row("median of the threads' malloc arenas", 'threadArenas', median),
+    row("median of the rest: other threads' heaps, code and large buffers", 'rest', median),
     {
       name: 'resident memory, last third / the one before',
       value: growth,

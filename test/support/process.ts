@@ -5,7 +5,8 @@ import { builtFile } from '../../src/package-files.js';
 import { httpClient, until } from './api.js';
 import { tempFolder } from './files.js';
 
-export const CLI = builtFile('cli/main.js');
+/** TEST_CLI runs the tests of processes against another build, such as the last release. */
+export const CLI = process.env.TEST_CLI || builtFile('cli/main.js');
 const CLEAN_ENV = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('VOLQUOTE_')));
 
 const children = new Set();

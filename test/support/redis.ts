@@ -29,7 +29,7 @@ export async function freePort() {
 }
 
 /** A redis-server of the test's own, with a password and persistence, that is not started yet. */
-export async function redisServer() {
+export async function redisServer(moreArgs = []) {
   const port = await freePort();
   const options = { port, bind: '127.0.0.1', dir: tempFolder(), requirepass: REDIS_PASSWORD, save: '' };
   const args = Object.entries({ ...options, appendonly: 'yes', appendfsync: 'always' }).flatMap(([name, value]) => [
@@ -41,7 +41,7 @@ export async function redisServer() {
     url: `redis://:${encodeURIComponent(REDIS_PASSWORD)}@127.0.0.1:${port}`,
     /** Starts it, with the data that it had. */
     async start() {
-      child = spawn('redis-server', args);
+      child = spawn('redis-server', [...args, ...moreArgs]);
       servers.add(child);
       let output = '';
       child.stdout.on('data', (chunk) => {
@@ -73,8 +73,8 @@ export async function redisServer() {
   return server;
 }
 
-export async function startRedis() {
-  return (await redisServer()).start();
+export async function startRedis(moreArgs = []) {
+  return (await redisServer(moreArgs)).start();
 }
 
 async function startMember(command, redis, env) {

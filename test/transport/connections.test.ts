@@ -32,8 +32,8 @@ async function answers(stream) {
 
 test.each([
   [Infinity, 10_000],
-  [1024, 856],
-  [256, 88],
+  [1024, 920],
+  [256, 152],
   [64, 8],
 ])('with %d files, %d connections are allowed', (files, connections) => {
   expect(connectionLimit(10_000, 1, files)).toBe(connections);

@@ -3,7 +3,7 @@ import type { JobResult } from '../../contract/generated/volquote/v1/job.js';
 import { type JobPage, type JobQuery, queueFull } from '../job-backend.js';
 import { changed, parseStoredJob, type StoredJob, started } from '../stored-job.js';
 import type { RedisConnection } from './connection.js';
-import { COUNT, CREATE, END, FORGET, LIST, REMOVE, START, SWEEP, UNQUEUED } from './scripts.js';
+import { COUNT, CREATE, END, FORGET, LIST, REMOVE, START, SWEEP } from './scripts.js';
 
 const NONCE_BYTES = 6;
 
@@ -86,9 +86,9 @@ export class JobStore {
     await this.redis.script(SWEEP);
   }
 
-  /** The oldest runs that have not ended and are not in the queue whose keys begin with `queuePrefix`. */
-  unqueued(queuePrefix: string, limit: number): Promise<string[]> {
-    return this.redis.script(UNQUEUED, queuePrefix, limit);
+  /** The oldest runs that have not ended. */
+  openRuns(limit: number): Promise<string[]> {
+    return this.redis.call((client) => client.zrange(`${this.redis.prefix}:open`, 0, String(limit - 1)));
   }
 
   private keyOf(id: string): string {

@@ -86,8 +86,9 @@ export class RedisWorker {
 
   /** Accepting a job is one write to the store, and workers queue it from there: no crash can come between the two. */
   private async unqueuedJobs(): Promise<WorkItem<string>[]> {
-    const runs = await this.store.unqueued(this.jobs.keyPrefix, REFILL_JOBS);
-    return runs.map((run) => ({ id: run, data: run }));
+    const taken = new Set(await this.jobs.takenIds());
+    const runs = await this.store.openRuns(taken.size + REFILL_JOBS);
+    return runs.filter((run) => !taken.has(run)).map((run) => ({ id: run, data: run }));
   }
 
   private async coordinate(run: string, { signal, checkSurvivable }: Attempt): Promise<void> {

@@ -52,7 +52,7 @@ const FILL_PERCENT = 80;
 const ROOM = `
 local function checkRoom(bytes)
   local info = redis.pcall('INFO', 'memory')
-  if type(info) ~= 'string' then return end
+  if type(info) ~= 'string' then error(redis.error_reply('NOINFO the INFO command is not allowed')) end
   local used, limit = tonumber(info:match('used_memory:(%d+)')), tonumber(info:match('\\nmaxmemory:(%d+)'))
   if used and limit and limit > 0 and used + bytes > limit * ${FILL_PERCENT} / 100 then
     error(redis.error_reply('OOM new jobs may fill ${FILL_PERCENT}% of maxmemory'))
@@ -132,18 +132,6 @@ export const COUNT = `${KEYS}${ROOM}
 checkRoom(0)
 call('SET', key('absent'), '', 'XX')
 return {call('ZCARD', key('open')), call('SCARD', key('running'))}`;
-
-/** Returns the oldest open runs that have no key under a queue's prefix. */
-export const UNQUEUED = `${KEYS}
-local queue, limit = ARGV[2], tonumber(ARGV[3])
-local runs = {}
-for first = 0, call('ZCARD', key('open')) - 1, limit do
-  for _, run in ipairs(call('ZRANGE', key('open'), first, first + limit - 1)) do
-    if call('EXISTS', queue .. run) == 0 then table.insert(runs, run) end
-  end
-  if #runs > 0 then break end
-end
-return runs`;
 
 /** Stores pairs of a shard and its task. */
 export const ADD_TASKS = `${KEYS}

@@ -3,7 +3,7 @@ import { createRedisBackend, type Job, Queue, Worker } from 'bullmq';
 import { messageOf } from '../../errors.js';
 import type { Logger } from '../../runtime/telemetry/logger.js';
 import type { RedisConnection } from './connection.js';
-import { KEEP_LOCK } from './queue-scripts.js';
+import { KEEP_LOCK } from './keep-lock.js';
 import { outlast, pauseToPoll } from './waiting.js';
 
 /** Work whose worker has been silent for this long goes to another, at one of the next two checks. */
@@ -18,7 +18,6 @@ const MAX_LOST_WORKERS = 10;
 const DEFER_MS = 10_000;
 /** BullMQ orders items by priority × 2^32 plus a count, in a double. Items past this go in the order that they came. */
 const MAX_PRIORITY = 2 ** 20;
-const SCORE_PER_PRIORITY = 2 ** 32;
 
 export interface WorkItem<Data> {
   /** Adding an id that is waiting or running does nothing. */
@@ -48,6 +47,9 @@ export interface Consumer<Data> {
 /**
  * A BullMQ queue, whose items are fetched by hand. BullMQ's own loop spins while Redis refuses writes, and waits
  * without end to close while Redis is down.
+ *
+ * Shards are plain items and not a flow. A parent that waits for its children runs nowhere, so nothing would publish
+ * its progress or see it cancelled, and a flow would copy each task and output, uploads included, as JSON.
  */
 export class WorkQueue<Data> {
   private readonly queue: Queue;
@@ -71,9 +73,9 @@ export class WorkQueue<Data> {
     this.worker.on('error', () => undefined);
   }
 
-  /** An item's key is this and its id. */
-  get keyPrefix(): string {
-    return this.queue.toKey('');
+  /** The ids of the items that workers hold, or have put off. */
+  takenIds(): Promise<string[]> {
+    return this.redis.call(() => this.queue.getRanges(['active', 'delayed'], 0, -1));
   }
 
   async add(items: readonly WorkItem<Data>[]): Promise<void> {
@@ -87,10 +89,8 @@ export class WorkQueue<Data> {
 
   /** The priority of the item that goes next, or 1 if none that has one waits. */
   async frontPriority(): Promise<number> {
-    const [, score] = await this.redis.call((client) =>
-      client.zrange(this.queue.toKey('prioritized'), 0, '0', 'WITHSCORES'),
-    );
-    return score === undefined ? 1 : Math.floor(Number(score) / SCORE_PER_PRIORITY);
+    const [front] = await this.redis.call(() => this.queue.getPrioritized(0, 0));
+    return front?.priority || 1;
   }
 
   /** Puts the items of dead workers back at the front. */
@@ -144,7 +144,7 @@ export class WorkQueue<Data> {
     let isLocked = true;
     const renew = async (): Promise<void> => {
       const reply = await this.redis
-        .script(KEEP_LOCK, this.keyPrefix, String(job.id), token, LOCK_MS)
+        .script(KEEP_LOCK, this.queue.toKey(''), String(job.id), token, LOCK_MS)
         .catch(() => null);
       if (reply !== null) isLocked = reply === 1;
       if (!isLocked && consumer.givesWay) abort();

@@ -1,4 +1,3 @@
-import { pathToFileURL } from 'node:url';
 import { messageOf } from '../../errors.js';
 import { shuttingDown } from '../load-gate.js';
 import { watchMemory } from './memory-watch.js';
@@ -103,7 +102,7 @@ export class ThreadPool<Task, Output> {
     const { file, niceness, movesOutput = false } = this.options;
     this.starting++;
     try {
-      const thread = new Thread({ module: pathToFileURL(file).href, niceness, movesOutput });
+      const thread = new Thread({ file, niceness, movesOutput });
       this.threads.add(thread);
       void thread.exited.then(() => {
         this.threads.delete(thread);

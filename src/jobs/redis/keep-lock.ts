@@ -1,8 +1,10 @@
-/** Scripts on BullMQ's keys, for what its own do not do. ARGV[2] is the prefix of a queue's keys. */
-
 /**
  * Extends an item's lock, or takes it again if it has lapsed and the item has not been requeued. Returns 1 if the token
- * holds it. The removal comes first, so that a Redis that is out of memory takes the script.
+ * holds it. ARGV[2] is the prefix of the queue's keys. The removal comes first, so that a Redis that is out of memory
+ * takes the script.
+ *
+ * This is the only use of BullMQ's private keys, and the reason why package.json pins its version. Its own `extendLock`
+ * does neither of those things, so each outage of Redis would count as the death of every worker.
  */
 export const KEEP_LOCK = `
 local queue, id, token, ms = unpack(ARGV, 2)

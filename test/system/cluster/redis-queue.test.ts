@@ -1,11 +1,13 @@
+import { createRequire } from 'node:module';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { RedisConnection } from '../../src/jobs/redis/connection.js';
-import { ShardedRun } from '../../src/jobs/redis/sharded-run.js';
-import { pause } from '../../src/jobs/redis/waiting.js';
-import { WorkQueue } from '../../src/jobs/redis/work-queue.js';
-import { createLogger } from '../../src/runtime/telemetry/logger.js';
-import { until } from '../support/api.js';
-import { startRedis, stopCluster } from '../support/redis.js';
+import { RedisConnection } from '../../../src/jobs/redis/connection.js';
+import { KEEP_LOCK } from '../../../src/jobs/redis/keep-lock.js';
+import { ShardedRun } from '../../../src/jobs/redis/sharded-run.js';
+import { pause } from '../../../src/jobs/redis/waiting.js';
+import { WorkQueue } from '../../../src/jobs/redis/work-queue.js';
+import { createLogger } from '../../../src/runtime/telemetry/logger.js';
+import { until } from '../../support/api.js';
+import { startRedis, stopCluster } from '../../support/redis.js';
 
 const LOCK = 'test:queue:item:lock';
 const HOUR_MS = 3_600_000;
@@ -69,6 +71,28 @@ describe('shards', () => {
     });
     await until(() => order.length >= 12);
     expect(order.slice(5, 12)).toEqual(['long', 'late', 'long', 'late', 'long', 'late', 'late']);
+  });
+});
+
+describe("BullMQ's private keys", () => {
+  it('are of the pinned version', () => {
+    const require = createRequire(import.meta.url);
+    expect(require('../../../package.json').dependencies.bullmq).toBe(require('bullmq/package.json').version);
+  });
+
+  it('are laid out as the script that keeps a lock expects', async () => {
+    const { redis, connection, token } = await heldItem();
+    expect(token).toMatch(/^[\da-f-]{36}$/);
+    expect(await redis.command('LRANGE', 'test:queue:active', 0, -1)).toEqual(['item']);
+    // Its own check marks each active item, and requeues one that is still marked and unlocked at the next.
+    vi.spyOn(connection, 'steadyMs').mockResolvedValue(HOUR_MS);
+    const checker = new WorkQueue('queue', connection, createLogger('silent'));
+    await until(async () => {
+      await checker.requeueStalled();
+      return redis.command('SISMEMBER', 'test:queue:stalled', 'item');
+    });
+    expect(await connection.script(KEEP_LOCK, 'test:queue:', 'item', token, HOUR_MS)).toBe(1);
+    expect(await redis.command('SMEMBERS', 'test:queue:stalled')).toEqual([]);
   });
 });
 

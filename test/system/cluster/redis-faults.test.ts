@@ -3,10 +3,17 @@ import { connect, createServer } from 'node:net';
 import { pipeline } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, describe, expect, it, onTestFinished } from 'vitest';
-import { JOB_OF_EACH_KIND } from '../jobs/backend-contract.js';
-import { LONG_JOB, QUOTE, simulationJob, until } from '../support/api.js';
-import { grpcClient } from '../support/grpc-client.js';
-import { REDIS_PASSWORD, redisServer, startRedis, startReplica, startWorker, stopCluster } from '../support/redis.js';
+import { JOB_OF_EACH_KIND } from '../../jobs/backend-contract.js';
+import { LONG_JOB, QUOTE, simulationJob, until } from '../../support/api.js';
+import { grpcClient } from '../../support/grpc-client.js';
+import {
+  REDIS_PASSWORD,
+  redisServer,
+  startRedis,
+  startReplica,
+  startWorker,
+  stopCluster,
+} from '../../support/redis.js';
 
 const PATHS = 1_500_000;
 const LARGE = simulationJob({ paths: PATHS, steps: 200 });

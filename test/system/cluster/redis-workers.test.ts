@@ -1,15 +1,15 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterEach, describe, expect, it } from 'vitest';
-import { JOB_OF_EACH_KIND } from '../jobs/backend-contract.js';
-import { LONG_JOB, simulationJob, until } from '../support/api.js';
-import { tempFolder } from '../support/files.js';
-import { runCli, startProcess } from '../support/process.js';
-import { startRedis, startReplica, startWorker, stopCluster } from '../support/redis.js';
+import { JOB_OF_EACH_KIND } from '../../jobs/backend-contract.js';
+import { LONG_JOB, simulationJob, until } from '../../support/api.js';
+import { tempFolder } from '../../support/files.js';
+import { runCli, startProcess } from '../../support/process.js';
+import { startRedis, startReplica, startWorker, stopCluster } from '../../support/redis.js';
 
 const LARGE = simulationJob({ strategies: ['closed_form', 'symmetric'], paths: 600_000, steps: 200 });
 /** The closed form runs once more, to find the symmetric strategy's spread. */
 const LARGE_PATH_STEPS = 3 * 600_000 * 200;
-const FIXTURE = JSON.parse(readFileSync(new URL('../fixtures/jobs-v1/redis.json', import.meta.url), 'utf8'));
+const FIXTURE = JSON.parse(readFileSync(new URL('../../fixtures/jobs-v1/redis.json', import.meta.url), 'utf8'));
 
 const pathSteps = (worker) => worker.http.metric('volquote_path_steps_total');
 const hasBegun = ({ progress }) => progress > 0;

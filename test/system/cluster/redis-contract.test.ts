@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
-import { variableOf } from '../../src/runtime/settings.js';
-import { describeBackend } from '../jobs/backend-contract.js';
-import { startRedis, startWorker } from '../support/redis.js';
-import { testServer } from '../support/server.js';
+import { variableOf } from '../../../src/runtime/settings.js';
+import { describeBackend } from '../../jobs/backend-contract.js';
+import { startRedis, startWorker } from '../../support/redis.js';
+import { testServer } from '../../support/server.js';
 
 describeBackend('Redis', async (flags) => {
   const redis = await startRedis();
