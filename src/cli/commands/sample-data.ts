@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Command, InvalidArgumentError } from 'commander';
 import { VolquoteError } from '../../errors.js';
-import { syntheticCsv } from '../../research/market-data/synthetic/synthetic-files.js';
+import { sampleDay, syntheticCsv } from '../../research/market-data/synthetic/synthetic-files.js';
 import { SAMPLE_MARKET } from '../../research/market-data/synthetic/synthetic-market.js';
 import { printJson, printTable } from '../output.js';
 
@@ -15,7 +15,7 @@ export function sampleDataCommand(): Command {
   return new Command('sample-data')
     .description('write synthetic trades and quotes with known parameters')
     .requiredOption('--out <folder>', 'where to write trades.csv and quotes.csv')
-    .option('--seed <number>', 'another seed gives another day', wholeNumber(0, MAX_SEED), SAMPLE_MARKET.seed)
+    .option('--seed <number>', 'the next seed gives the next day', wholeNumber(0, MAX_SEED), SAMPLE_MARKET.seed)
     .option('--seconds <number>', 'the length of the sample', wholeNumber(1, MAX_SECONDS), SAMPLE_MARKET.seconds)
     .option('--force', 'replace files that exist')
     .option('--json', 'print the files and the true parameters as JSON')
@@ -28,8 +28,8 @@ export function sampleDataCommand(): Command {
         throw new VolquoteError({ status: 'ALREADY_EXISTS', reason: 'FILE_EXISTS', message });
       }
       mkdirSync(out, { recursive: true });
-      await pipeline(syntheticCsv(market, 'trade'), createWriteStream(files.trades));
-      await pipeline(syntheticCsv(market, 'quote'), createWriteStream(files.quotes));
+      await pipeline(syntheticCsv(market, 'trade', sampleDay(market)), createWriteStream(files.trades));
+      await pipeline(syntheticCsv(market, 'quote', sampleDay(market)), createWriteStream(files.quotes));
 
       const { arrivalRate, arrivalDecay, longRunVariance, meanReversion, volOfVariance, correlation } = market;
       const model = { arrivalRate, arrivalDecay, longRunVariance, meanReversion, volOfVariance, correlation };
