@@ -1,14 +1,10 @@
 import type { OrderFlow } from '../models/core/model.js';
+import type { QuoteWarning } from './accuracy.js';
+import { addGuardWarnings, explain } from './explanations.js';
 import { finite } from './finite.js';
-import {
-  type AdjustmentRule,
-  applyVenueRules,
-  type Leg,
-  type Side,
-  type VenueObserver,
-  type VenueRules,
-  type WithholdReason,
-} from './venue/venue-rules.js';
+import { type AdjustmentRule, type Leg, newOrders, type Side, type WithholdReason } from './venue/leg.js';
+import { placeOrders, type VenueObserver } from './venue/place-orders.js';
+import type { VenueRules } from './venue/venue-rules.js';
 
 export interface SideQuote {
   price: number;
@@ -33,12 +29,37 @@ export interface LegQuote {
 /** The policy's bid and ask distances on this leg at another inventory. */
 export type DistancesAt = (inventory: number) => { readonly bid: number; readonly ask: number };
 
+/**
+ * One leg's quote at these distances, with a ladder if the rules ask for one and `distancesAt` is given. What the
+ * guards object to is added to `warnings`.
+ */
+export function quoteLeg(
+  rules: VenueRules,
+  flow: OrderFlow,
+  leg: Leg,
+  bidDistance: number,
+  askDistance: number,
+  warnings: QuoteWarning[],
+  distancesAt?: DistancesAt,
+): LegQuote {
+  const quoter = new LegQuoter(rules, flow, leg);
+  quoter.top(bidDistance, askDistance, warnings);
+  if (rules.levels > 0 && distancesAt !== undefined) {
+    quoter.addLevels('bid', distancesAt);
+    quoter.addLevels('ask', distancesAt);
+  }
+  return quoter.quote;
+}
+
+// Each level's orders are read before the next are placed, so all quotes share these.
+const orders = newOrders();
+
 /** Builds one leg's quote, and itemises the venue's changes as it hears of them. */
-export class LegQuoter implements VenueObserver {
+class LegQuoter implements VenueObserver {
+  readonly quote: LegQuote;
   private readonly rules: VenueRules;
   private readonly flow: OrderFlow;
   private readonly leg: Leg;
-  private readonly quote: LegQuote;
   private level = 1;
   /** Deeper levels belong to one side, and what happens to the other there is of no interest. */
   private ladderSide: Side | undefined = undefined;
@@ -60,27 +81,38 @@ export class LegQuoter implements VenueObserver {
     };
   }
 
-  /** The quote at these distances, without a ladder. */
-  top(bidDistance: number, askDistance: number): LegQuote {
-    const { quote, leg } = this;
-    const { grid } = this.rules;
-    const prices = applyVenueRules(this.rules, leg, bidDistance, askDistance, this);
-    quote.bid = this.sideQuote('bid', prices.bid, bidDistance);
-    quote.ask = this.sideQuote('ask', prices.ask, askDistance);
+  top(bidDistance: number, askDistance: number, warnings: QuoteWarning[]): void {
+    const { quote, rules, leg } = this;
+    placeOrders(rules, leg, bidDistance, askDistance, orders, this);
+    if (orders.bidReason === undefined) quote.bid = this.sideQuote(orders.bid, bidDistance);
+    if (orders.askReason === undefined) quote.ask = this.sideQuote(orders.ask, askDistance);
     if (bidDistance !== Infinity && askDistance !== Infinity) {
       quote.reservationPrice = finite(leg.mid + (askDistance - bidDistance) / 2, 'reservation price');
     }
     if (quote.bid !== undefined && quote.ask !== undefined) {
-      const spread = finite(prices.ask - prices.bid, 'spread');
-      quote.spread = grid === undefined ? spread : grid.price(Math.round(spread / grid.size));
+      quote.spread = finite(rules.grid?.gap(orders.bid, orders.ask) ?? orders.ask - orders.bid, 'spread');
     }
-    return quote;
+    if (orders.guards !== 0) addGuardWarnings(rules, leg, orders, warnings);
   }
 
-  /** Adds the ladder to the quote that `top` returned. */
-  addLadder(distancesAt: DistancesAt): void {
-    this.addLevels('bid', this.quote.bidLevels, this.leg.orderSize, distancesAt);
-    this.addLevels('ask', this.quote.askLevels, -this.leg.orderSize, distancesAt);
+  /** Each level is the quote after the ones before it have filled, held back behind the last of them. */
+  addLevels(side: Side, distancesAt: DistancesAt): void {
+    const { rules } = this;
+    const isBid = side === 'bid';
+    const levels = isBid ? this.quote.bidLevels : this.quote.askLevels;
+    const leg: Leg = { ...this.leg, boundRule: 'level_step' };
+    this.ladderSide = side;
+    let last = this.quote[side];
+    while (last !== undefined && levels.push(last) < rules.levels) {
+      this.level = levels.length + 1;
+      leg.inventory = this.leg.inventory + levels.length * (isBid ? last.size : -last.size);
+      if (isBid) leg.maxBid = last.price - rules.levelStep;
+      else leg.minAsk = last.price + rules.levelStep;
+      const distances = distancesAt(leg.inventory);
+      placeOrders(rules, leg, distances.bid, distances.ask, orders, this);
+      const open = (isBid ? orders.bidReason : orders.askReason) === undefined;
+      last = open ? this.sideQuote(orders[side], distances[side]) : undefined;
+    }
   }
 
   adjusted(side: Side, rule: AdjustmentRule, before: number, after: number): void {
@@ -96,42 +128,18 @@ export class LegQuoter implements VenueObserver {
 
   withheld(side: Side, reason: WithholdReason, price: number): void {
     if (this.ladderSide !== undefined && side !== this.ladderSide) return;
-    this.quote.withheld.push({ side, level: this.level, reason, message: this.explain(reason, price) });
+    const message = explain(reason, this.rules, this.leg, side, price);
+    this.quote.withheld.push({ side, level: this.level, reason, message });
   }
 
-  private addLevels(side: Side, levels: SideQuote[], change: number, distancesAt: DistancesAt): void {
-    this.ladderSide = side;
-    let next = this.quote[side];
-    while (next !== undefined && levels.push(next) < this.rules.levels) {
-      this.level = levels.length + 1;
-      const inventory = this.leg.inventory + levels.length * change;
-      const distances = distancesAt(inventory);
-      const prices = applyVenueRules(this.rules, { ...this.leg, inventory }, distances.bid, distances.ask, this);
-      next = this.sideQuote(side, prices[side], distances[side]);
-    }
-  }
-
-  private sideQuote(side: Side, price: number, distance: number): SideQuote | undefined {
-    for (const withheld of this.quote.withheld) {
-      if (withheld.side === side && withheld.level === this.level) return undefined;
-    }
+  private sideQuote(price: number, distance: number): SideQuote {
     const intensity = this.flow.arrivalRate * Math.exp(-this.flow.arrivalDecay * distance);
     return {
       price: finite(price, 'price'),
-      size: this.leg.orderSize,
-      distance,
-      intensity: finite(intensity, 'fill intensity'),
+      size: orders.size,
+      distance: finite(distance, 'distance'),
+      // Far past the mid the rate overflows, while the price is still a price.
+      intensity: Math.min(intensity, Number.MAX_VALUE),
     };
-  }
-
-  private explain(reason: WithholdReason, price: number): string {
-    switch (reason) {
-      case 'inventory_limit':
-        return `a fill of ${this.leg.orderSize} would take the position past the limit of ${this.leg.inventoryLimit}`;
-      case 'non_positive_price':
-        return `the price would be ${finite(price, 'price')}, which is not above zero`;
-      case 'crossed':
-        return 'the bid would not be below the ask; set venue.minSpread or venue.tickSize to keep them apart';
-    }
   }
 }

@@ -5,8 +5,10 @@ import { type MarketState, rangeOf } from '../models/core/state.js';
 import { planPolicy } from '../models/plan-policy.js';
 import { checkAccuracy, optionWarnings, type QuoteWarning } from './accuracy.js';
 import { finite } from './finite.js';
-import { type LegQuote, LegQuoter } from './leg-quote.js';
+import { type DistancesAt, type LegQuote, quoteLeg } from './leg-quote.js';
 import { type OptionRisk, type OptionValuation, planOptionValuation } from './option-valuation.js';
+import { midOutsideBook, optionDoubts, varianceDoubt } from './venue/guards.js';
+import { type Leg, newLeg } from './venue/leg.js';
 import type { VenueRules } from './venue/venue-rules.js';
 
 /** All that a quote depends on besides the state. */
@@ -41,11 +43,19 @@ export function planQuote(setup: QuoteSetup, state: BookState): Plan<Quotation> 
   const range = rangeOf(state);
   const policy = planPolicy(model, setup.method, range);
   return isOptionModel(model)
-    ? joinPlans(policy, planOptionValuation(model, state, range), (built, option) => quote(setup, state, built, option))
-    : mapPlan(policy, (built) => quote(setup, state, built, undefined));
+    ? joinPlans(policy, planOptionValuation(model, state, range), (built, option) =>
+        quoteWithPolicy(setup, state, built, option),
+      )
+    : mapPlan(policy, (built) => quoteWithPolicy(setup, state, built));
 }
 
-function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: OptionValuation | undefined): Quotation {
+/** The quote of a policy that is already built. An option variant needs its valuation too. */
+export function quoteWithPolicy(
+  setup: QuoteSetup,
+  state: BookState,
+  policy: Policy,
+  option?: OptionValuation,
+): Quotation {
   const { model } = setup;
   const distances = closedDistances();
   policy.distances(state, distances);
@@ -57,23 +67,21 @@ function quote(setup: QuoteSetup, state: BookState, policy: Policy, option: Opti
     errorEstimate: policy.errorEstimate?.(state),
     warnings: option === undefined ? [] : optionWarnings(option.shortfalls),
   };
+  const { warnings } = result;
+  const stock = stockLeg(model, state);
   if (model.variant !== 'option_hedged') {
-    const quoter = stockQuoter(setup, state);
-    result.stock = quoter.top(distances.bid, distances.ask);
-    if (setup.stockVenue.levels > 0)
-      quoter.addLadder((held) => deeper(policy, { ...state, inventory: held + model.targetInventory }, result));
-    warnPastLimit(result, setup, 'state.inventory', state.inventory, model.inventoryLimit);
+    const ladder = setup.stockVenue.levels > 0 ? stockLadder(policy, state, result) : undefined;
+    result.stock = quoteLeg(setup.stockVenue, model, stock, distances.bid, distances.ask, warnings, ladder);
+    warnPastLimit(result, setup, 'state.inventory', stock);
   }
   if (option !== undefined && isOptionModel(model)) {
-    const quoter = optionQuoter(setup, model, state, option.price);
-    result.option = quoter.top(distances.optionBid, distances.optionAsk);
-    if (setup.optionVenue.levels > 0) {
-      quoter.addLadder((optionInventory) => {
-        const { optionBid, optionAsk } = deeper(policy, { ...state, optionInventory }, result);
-        return { bid: optionBid, ask: optionAsk };
-      });
-    }
-    warnPastLimit(result, setup, 'state.optionInventory', state.optionInventory, model.option.inventoryLimit);
+    const leg = optionLeg(model, state, option.price);
+    // The option's price rests on the stock's mid.
+    if (midOutsideBook(stock)) leg.barred = 'mid_outside_book';
+    const { optionBid, optionAsk } = distances;
+    const ladder = optionLadder(policy, state, result);
+    result.option = quoteLeg(setup.optionVenue, model.option, leg, optionBid, optionAsk, warnings, ladder);
+    warnPastLimit(result, setup, 'state.optionInventory', leg);
   }
   if (result.errorEstimate !== undefined) {
     const message = checkAccuracy(model, finite(result.errorEstimate, 'error estimate'));
@@ -90,32 +98,41 @@ function deeper(policy: Policy, state: MarketState, result: Quotation): Distance
   return distances;
 }
 
-function stockQuoter({ model, stockVenue }: QuoteSetup, state: BookState): LegQuoter {
-  return new LegQuoter(stockVenue, model, {
-    mid: state.midPrice,
-    bestBid: state.bestBid,
-    bestAsk: state.bestAsk,
-    inventory: state.inventory - model.targetInventory,
-    inventoryLimit: model.inventoryLimit,
-    orderSize: model.orderSize,
-    isOption: false,
-  });
+function stockLadder(policy: Policy, state: MarketState, result: Quotation): DistancesAt {
+  return (inventory) => deeper(policy, { ...state, inventory }, result);
 }
 
-function optionQuoter({ optionVenue }: QuoteSetup, model: OptionModel, state: BookState, mid: number): LegQuoter {
-  return new LegQuoter(optionVenue, model.option, {
-    mid,
-    bestBid: state.optionBestBid,
-    bestAsk: state.optionBestAsk,
-    inventory: state.optionInventory,
-    inventoryLimit: model.option.inventoryLimit,
-    orderSize: model.orderSize,
-    isOption: true,
-  });
+function optionLadder(policy: Policy, state: MarketState, result: Quotation): DistancesAt {
+  return (optionInventory) => {
+    const { optionBid, optionAsk } = deeper(policy, { ...state, optionInventory }, result);
+    return { bid: optionBid, ask: optionAsk };
+  };
 }
 
-function warnPastLimit(result: Quotation, setup: QuoteSetup, field: string, inventory: number, limit: number): void {
-  const { orderSize } = setup.model;
+export function stockLeg(model: Model, state: BookState): Leg {
+  const leg = newLeg(model, model.orderSize, model.targetInventory);
+  leg.mid = state.midPrice;
+  leg.bestBid = state.bestBid;
+  leg.bestAsk = state.bestAsk;
+  leg.inventory = state.inventory;
+  leg.doubts = varianceDoubt(model, state.variance);
+  return leg;
+}
+
+function optionLeg(model: OptionModel, state: BookState, mid: number): Leg {
+  const leg = newLeg(model.option, model.orderSize);
+  leg.mid = mid;
+  leg.bestBid = state.optionBestBid;
+  leg.bestAsk = state.optionBestAsk;
+  leg.inventory = state.optionInventory;
+  leg.isOption = true;
+  leg.doubts = optionDoubts(model, state);
+  return leg;
+}
+
+function warnPastLimit(result: Quotation, setup: QuoteSetup, field: string, leg: Leg): void {
+  const { orderSize, targetInventory, inventoryLimit: limit } = leg;
+  const inventory = leg.inventory - targetInventory;
   if (Math.abs(inventory) <= limit - orderSize) return;
   const solved = setup.method === 'exact';
   // The exact method solves whole orders, so its limit is the last of them.
@@ -123,8 +140,9 @@ function warnPastLimit(result: Quotation, setup: QuoteSetup, field: string, inve
   if (Math.abs(inOrders(inventory, orderSize)) <= orders) return;
   const where = Math.abs(inventory) > limit ? 'the limit' : 'the last whole order within the limit';
   const how = solved ? "at the limit's quote, and the value is extrapolated" : 'by the formula';
+  const around = targetInventory === 0 ? '' : ` around the target of ${targetInventory}`;
   result.warnings.push({
     reason: 'past_inventory_limit',
-    message: `${field} of ${inventory} is past ${where} of ${limit}: the side that reduces it is quoted ${how}`,
+    message: `${field} of ${leg.inventory} is past ${where} of ${limit}${around}: the side that reduces it is quoted ${how}; reduce the position or raise the limit`,
   });
 }

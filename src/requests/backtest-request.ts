@@ -5,10 +5,11 @@ import { backtest } from '../research/backtest/backtest.js';
 import { type BacktestSpec, backtestSettings, checkBacktest } from '../research/backtest/spec.js';
 import type { ProgressListener } from '../research/executor.js';
 import { type MarketData, summarise } from '../research/market-data/index.js';
-import { Faults, REQUIRED } from './faults.js';
+import { Faults } from './faults.js';
 import { overlayModel, overlayVenue } from './overrides.js';
 import type { Presets } from './presets/presets.js';
 import { resolveModel } from './resolve-model.js';
+import { resolveVenue } from './resolve-venue.js';
 import { findUnusableSettings, isOptionVariant, withoutUnusedSettings } from './unusable-settings.js';
 
 export const FILL_RULES = enumNames(FillRule, 'FILL_RULE');
@@ -25,7 +26,7 @@ export function resolveBacktest(request: BacktestRequest, presets: Presets): Bac
   findUnusableSettings(request.model ?? {}, variant, undefined, (field, description) => faults.add(field, description));
   if (request.venue?.option !== undefined) faults.add('venue.option', `is not used by the variant ${variant}`);
   const venue = { ...overlayVenue(preset?.venue, request.venue), option: undefined };
-  if (venue.postOnly && venue.tickSize === undefined) faults.add('venue.tickSize', `${REQUIRED} by venue.postOnly`);
+  resolveVenue(venue, 'venue', faults);
 
   const ownStrategy = STRATEGIES.full(METHODS.short(preset?.method) ?? 'asymptotic');
   const completed: BacktestRequest = {

@@ -27,8 +27,19 @@ export function overlayModel(preset: Model | undefined, request: Model | undefin
   return merged;
 }
 
+/** One set of venue rules under another. A tick size replaces a tick table, and the reverse; an empty table is none. */
+export function overlayRules(base: Venue | undefined, override: Venue | undefined): Venue {
+  if (base === undefined || override === undefined) return base ?? override ?? {};
+  const merged = overlay(base, override) as Venue;
+  if (override.tickTable?.length) merged.tickSize = override.tickSize;
+  else if (merged.tickTable !== undefined)
+    merged.tickTable = override.tickSize === undefined ? base.tickTable : undefined;
+  return merged;
+}
+
 export function overlayVenue(preset: Venue | undefined, request: Venue | undefined): Venue {
-  const merged = overlay(preset, request) ?? {};
-  if (preset !== undefined && request?.option !== undefined) merged.option = overlay(preset.option, request.option);
+  const merged = overlayRules(preset, request);
+  if (preset !== undefined && request?.option !== undefined)
+    merged.option = overlayRules(preset.option, request.option);
   return merged;
 }

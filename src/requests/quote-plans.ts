@@ -3,8 +3,10 @@ import type { OptionPrice, PriceOptionRequest, Quote, QuoteRequest } from '../co
 import { mapPlan, type Plan } from '../models/core/plan.js';
 import { rangeOf } from '../models/core/state.js';
 import { optionWarnings } from '../quoting/accuracy.js';
+import { doubtWarnings } from '../quoting/explanations.js';
 import { planGreeks } from '../quoting/option-valuation.js';
 import { planQuote } from '../quoting/quoter.js';
+import { optionDoubts } from '../quoting/venue/guards.js';
 import type { Presets } from './presets/presets.js';
 import { resolvePricing, resolveQuote } from './resolve-quote.js';
 
@@ -29,6 +31,6 @@ export function planPriceMessage(request: PriceOptionRequest, presets: Presets):
   const { model, state } = resolvePricing(request, presets);
   return mapPlan(planGreeks(model, state, rangeOf(state)), ({ greeks, shortfalls }) => ({
     ...greeks,
-    warnings: optionWarnings(shortfalls),
+    warnings: [...optionWarnings(shortfalls), ...doubtWarnings(optionDoubts(model, state))],
   }));
 }

@@ -1,17 +1,17 @@
 import { METHODS, VARIANTS } from '../contract/enums.js';
-import type { Preset, Venue } from '../contract/generated/volquote/v1/model.js';
+import type { Preset } from '../contract/generated/volquote/v1/model.js';
 import type { QuoteRequest } from '../contract/generated/volquote/v1/quote.js';
 import type { Model } from '../models/core/model.js';
 import type { QuoteWarning } from '../quoting/accuracy.js';
 import type { QuoteSetup } from '../quoting/quoter.js';
-import { type VenueRules, venueRules } from '../quoting/venue/venue-rules.js';
-import { type Faults, REQUIRED } from './faults.js';
-import { overlay, overlayModel, overlayVenue } from './overrides.js';
+import type { Faults } from './faults.js';
+import { overlayModel, overlayVenue } from './overrides.js';
 import { resolveModel } from './resolve-model.js';
+import { resolveVenues } from './resolve-venue.js';
 import { findUnusableSettings } from './unusable-settings.js';
 
 export interface ResolvedSetup extends QuoteSetup {
-  /** Settings of the preset that the request's method leaves without effect. */
+  /** Settings of the preset that the request's method or variant leaves without effect. */
   readonly warnings: readonly QuoteWarning[];
 }
 
@@ -30,35 +30,32 @@ export function resolveSetup(
   if (request.model !== undefined) {
     findUnusableSettings(request.model, variant, method, (field, description) => faults.add(field, description));
   }
-  const model = resolveModel(overlayModel(preset?.model, request.model), variant, [method], stateImpact, faults);
+  const parameters = overlayModel(preset?.model, request.model);
+  const model = resolveModel(parameters, variant, [method], stateImpact, faults);
   if (request.venue?.option !== undefined && model.option === undefined) {
     faults.add('venue.option', `is not used by the variant ${variant}`);
   }
-  const venue = overlayVenue(preset?.venue, request.venue);
-  const stockVenue = resolveVenue(venue, variant === 'option_hedged' ? undefined : 'venue.tickSize', faults);
-  const optionVenue =
-    model.option === undefined
-      ? stockVenue
-      : resolveVenue(overlay<Venue>(venue, venue.option) ?? {}, 'venue.option.tickSize', faults);
-  return { model, method, stockVenue, optionVenue, warnings: method === 'exact' ? [] : unusedCosts(model, method) };
+  const { stockVenue, optionVenue } = resolveVenues(overlayVenue(preset?.venue, request.venue), model, faults);
+  return { model, method, stockVenue, optionVenue, warnings: unusedSettings(model, method, parameters) };
 }
 
-function resolveVenue(venue: Venue, tickField: string | undefined, faults: Faults): VenueRules {
-  if (venue.postOnly && venue.tickSize === undefined && tickField !== undefined) {
-    faults.add(tickField, `${REQUIRED} by venue.postOnly`);
-  }
-  return venueRules(venue);
-}
-
-function unusedCosts(model: Model, method: string): QuoteWarning[] {
+function unusedSettings(model: Model, method: string, given: NonNullable<SetupRequest['model']>): QuoteWarning[] {
   const warnings: QuoteWarning[] = [];
-  const warn = (field: string): void => {
+  const warn = (field: string, on: string, remedy: string): void => {
     warnings.push({
       reason: 'preset_setting_unused',
-      message: `the preset's ${field} has no effect on the method ${method}`,
+      message: `the preset's ${field} has no effect on ${on}; ${remedy}`,
     });
   };
-  if (model.absoluteClearing) warn('model.absoluteClearing');
-  if (model.chargeImpactCost) warn('model.impact.chargeCost');
+  if (method !== 'exact') {
+    const remedy = 'use the exact method, or set it to false';
+    if (model.absoluteClearing) warn('model.absoluteClearing', `the method ${method}`, remedy);
+    if (model.chargeImpactCost) warn('model.impact.chargeCost', `the method ${method}`, remedy);
+  }
+  if (model.option !== undefined) {
+    const remedy = 'use a stock variant, or set it to 0';
+    if (given.targetInventory) warn('model.targetInventory', `the variant ${model.variant}`, remedy);
+    if (given.priceDrift) warn('model.priceDrift', `the variant ${model.variant}`, remedy);
+  }
   return warnings;
 }

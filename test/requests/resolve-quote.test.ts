@@ -153,11 +153,16 @@ test('each option leg has its own rules and limit, and the hedges follow the Gre
 
 test.each([
   { state: { ...STATE, inventory: 1e200 } },
-  { state: { ...STATE, midPrice: 1e9, inventory: 1e5 } },
   { state: { ...STATE, variance: 1e308 }, model: { riskAversion: 1e9 } },
   { state: { ...STATE, midPrice: 1.7e308 }, venue: { makerFeeRate: 0.5 } },
   { venue: { tickSize: 1e-320 } },
   { variant: 'impact_stochastic', model: { impact: { size: 1, drift: 1e4, volatility: 0, correlation: 0 } } },
 ])('a result that overflows is an error: %j', (change) => {
   expect(() => quote({ ...QUOTE, ...change })).toThrow(expect.objectContaining({ reason: 'NON_FINITE_RESULT' }));
+});
+
+test('a fill intensity that overflows is capped, and the quote warns of its price', () => {
+  const { stock, warnings } = quote({ ...QUOTE, state: { midPrice: 1e9, variance: 4, inventory: 1e5, time: 0 } });
+  expect(stock.ask.intensity).toBe(Number.MAX_VALUE);
+  expect(warnings.map(({ reason }) => reason)).toEqual(['far_through_mid', 'past_inventory_limit']);
 });

@@ -103,7 +103,7 @@ test('with no impact, both prices fall as inventory rises', () => {
   );
 });
 
-test('level i of a ladder is the quote after i − 1 fills', () => {
+test('level i of a ladder is the quote after i − 1 fills, but never ahead of the level before', () => {
   fc.assert(
     fc.property(quoteRequests(), (request) => {
       const ladder = quote({ ...request, venue: { ...request.venue, levels: 4 } }).stock;
@@ -114,7 +114,9 @@ test('level i of a ladder is the quote after i − 1 fills', () => {
         const levels = ladder[`${side}Levels`];
         for (let fills = 0; fills <= Math.min(3, levels.length); fills++) {
           const inventory = request.state.inventory + sign * fills * request.model.orderSize;
-          expect(levels[fills]).toEqual(quote({ ...request, state: { ...request.state, inventory } }).stock[side]);
+          const alone = quote({ ...request, state: { ...request.state, inventory } }).stock[side];
+          const price = alone && sign * Math.min(sign * alone.price, sign * (levels[fills - 1] ?? alone).price);
+          expect(levels[fills]).toEqual(alone && { ...alone, price });
         }
       }
     }),

@@ -6,6 +6,8 @@ const RPC_OF_PATH = { '/v1/quotes': 'GetQuote', '/v1/options:price': 'PriceOptio
 const casesOf = (file) =>
   JSON.parse(readFileSync(new URL(`../fixtures/reference/${file}.json`, import.meta.url), 'utf8'));
 
+const at = (response, path) => path.split('.').reduce((value, key) => value?.[key], response);
+
 let server: Awaited<ReturnType<typeof testServer>>;
 beforeAll(async () => {
   server = await testServer({ threads: 2 });
@@ -22,7 +24,7 @@ async function overGrpc({ path, request }) {
 }
 
 // The expected values were computed independently of the product.
-describe.each(['stock', 'venue', 'simulation', 'exact', 'objective', 'options'])('%s.json', (file) => {
+describe.each(['stock', 'venue', 'guards', 'simulation', 'exact', 'objective', 'options'])('%s.json', (file) => {
   const cases = casesOf(file);
 
   describe.each([
@@ -32,12 +34,16 @@ describe.each(['stock', 'venue', 'simulation', 'exact', 'objective', 'options'])
     test.each(cases.filter((one) => one.expect))('%#: $name', async (one) => {
       const response = await send(one);
       for (const [path, expected] of Object.entries(one.expect)) {
-        const actual = path.split('.').reduce((value, key) => value?.[key], response);
+        const actual = at(response, path);
         if (expected === null) expect(actual, path).toBeUndefined();
         else
           expect(Math.abs(actual - expected), `${path} = ${actual}`).toBeLessThanOrEqual(
             one.tolerance[path] ?? one.tolerance,
           );
+      }
+      for (const [path, expected] of Object.entries(one.reasons ?? {})) {
+        const reasons = at(response, path).map(({ reason }) => reason);
+        expect(reasons, path).toEqual(expected.length === 0 ? [] : expect.arrayContaining(expected));
       }
     });
   });

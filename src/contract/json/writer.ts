@@ -45,7 +45,7 @@ function functionFor(message: DescMessage, functions: Map<DescMessage, string>):
   if (!functions.has(message)) {
     functions.set(message, '');
     const fields = message.fields.map(
-      (field) => `if ((x = m.${field.localName}) !== undefined) { ${fieldCode(field, functions)} }`,
+      (field) => `if ((x = ${readCode(field)}) !== undefined) { ${fieldCode(field, functions)} }`,
     );
     const close = `if (view.getUint8(at - 1) === ${','.charCodeAt(0)}) at--; ${constant('}')}`;
     functions.set(
@@ -54,6 +54,11 @@ function functionFor(message: DescMessage, functions: Map<DescMessage, string>):
     );
   }
   return name;
+}
+
+/** A venue may lack its tick table, which canonical JSON writes as an empty list. */
+function readCode(field: DescField): string {
+  return field.name === 'tick_table' ? `m.${field.localName} ?? []` : `m.${field.localName}`;
 }
 
 function fieldCode(field: DescField, functions: Map<DescMessage, string>): string {

@@ -1,134 +1,117 @@
 import { fillAllowed } from '../../models/core/model.js';
+import { type PriceGrid, priceGrid, type TickBand } from './price-grid.js';
 import { TickGrid } from './tick-grid.js';
 
-export type Side = 'bid' | 'ask';
-
-/** What a venue demands of one instrument's quotes. */
+/** What a venue demands of one instrument's quotes. A rule that was not given has a value that does nothing. */
 export interface VenueRules {
-  /** The fee on a fill as a fraction of the mid; negative for a rebate. */
+  /** The fee on a fill, as a fraction of the mid and per unit; negative for a rebate. */
   readonly makerFeeRate: number;
+  readonly makerFee: number;
+  readonly minDistance: number;
   readonly minSpread: number;
-  readonly grid: TickGrid | undefined;
+  readonly grid: PriceGrid | undefined;
   /** It needs a grid and the best bid and ask. */
   readonly postOnly: boolean;
+  /** −Infinity leaves the rule on prices at or below zero in force. */
+  readonly minPrice: number;
+  readonly maxPrice: number;
+  readonly lots: TickGrid | undefined;
+  readonly maxDistance: number;
+  readonly minSize: number;
+  readonly minNotional: number;
   /** The depth of the ladder; 0 for none. */
   readonly levels: number;
+  readonly levelStep: number;
+  /** A guard withholds the sides concerned, in place of its warning. */
+  readonly strict: boolean;
+  readonly requoteThreshold: number;
+  /** In seconds. */
+  readonly maxBookAge: number;
 }
 
-export interface VenueSettings {
-  readonly makerFeeRate?: number | undefined;
-  readonly minSpread?: number | undefined;
+type Optional<T> = { readonly [Key in keyof T]?: T[Key] | undefined };
+
+/** The fields of a Venue message. */
+export interface VenueSettings extends Optional<Omit<VenueRules, 'grid' | 'lots'>> {
   readonly tickSize?: number | undefined;
-  readonly postOnly?: boolean | undefined;
-  readonly levels?: number | undefined;
+  readonly tickTable?: readonly Optional<TickBand>[] | undefined;
+  readonly significantFigures?: number | undefined;
+  readonly lotSize?: number | undefined;
 }
+
+const DEFAULT_MAX_BOOK_AGE = 60;
+const NO_BANDS: readonly TickBand[] = [];
 
 /** Rules from checked settings. What is left out does nothing, and so does a tick size of 0. */
 export function venueRules(settings: VenueSettings): VenueRules {
+  const { tickSize, tickTable = NO_BANDS, lotSize } = settings;
+  // The contract requires both fields of a row.
+  const bands = tickSize ? [{ from: 0, tickSize }] : (tickTable as readonly TickBand[]);
   return {
     makerFeeRate: settings.makerFeeRate ?? 0,
+    makerFee: settings.makerFee ?? 0,
+    minDistance: settings.minDistance ?? -Infinity,
     minSpread: settings.minSpread ?? 0,
-    grid: settings.tickSize ? new TickGrid(settings.tickSize) : undefined,
+    grid: priceGrid(bands, settings.significantFigures ?? 0),
     postOnly: settings.postOnly ?? false,
+    minPrice: settings.minPrice ?? -Infinity,
+    maxPrice: settings.maxPrice ?? Infinity,
+    lots: lotSize ? new TickGrid(lotSize) : undefined,
+    maxDistance: settings.maxDistance ?? Infinity,
+    minSize: settings.minSize ?? 0,
+    minNotional: settings.minNotional ?? 0,
     levels: settings.levels ?? 0,
+    levelStep: settings.levelStep ?? 0,
+    strict: settings.strict ?? false,
+    requoteThreshold: settings.requoteThreshold ?? 0,
+    maxBookAge: settings.maxBookAge ?? DEFAULT_MAX_BOOK_AGE,
   };
 }
 
-/** One instrument's market and position. */
+/** What a fill at this price pays for each unit; negative for a rebate. */
+export function feePerUnit(rules: VenueRules, price: number): number {
+  return rules.makerFeeRate * Math.abs(price) + rules.makerFee;
+}
+
+/** An order's size, rounded down to whole lots. */
+export function placeableSize({ lots }: VenueRules, orderSize: number): number {
+  return lots === undefined ? orderSize : lots.price(lots.below(orderSize, 0));
+}
+
+/** What the backtest's dealer knows of its instrument. */
 export interface Leg {
   readonly mid: number;
-  /** Read only with `postOnly`. */
   readonly bestBid: number;
   readonly bestAsk: number;
   readonly inventory: number;
   readonly inventoryLimit: number;
   readonly orderSize: number;
-  /** An option's price must be above zero whatever its mid. */
   readonly isOption: boolean;
 }
 
-export type AdjustmentRule = 'maker_fee' | 'min_spread' | 'tick_size' | 'post_only' | 'uncross';
-export type WithholdReason = 'inventory_limit' | 'non_positive_price' | 'crossed';
-
-/** Hears of each change that the rules make. */
-export interface VenueObserver {
-  adjusted(side: Side, rule: AdjustmentRule, before: number, after: number): void;
-  withheld(side: Side, reason: WithholdReason, price: number): void;
-}
-
-/** Prices after the venue rules. A withheld bid is −Infinity and a withheld ask is Infinity. */
 export interface VenuePrices {
   bid: number;
   ask: number;
 }
 
-/** Turns a policy's distances into prices that the venue accepts. A returned bid is always below the returned ask. */
-export function applyVenueRules(
-  rules: VenueRules,
-  leg: Leg,
-  bidDistance: number,
-  askDistance: number,
-  observer?: VenueObserver,
-): VenuePrices {
+/** The backtest dealer's prices, after fees, the least spread, the grid, post-only and the limit. */
+export function applyVenueRules(rules: VenueRules, leg: Leg, bidDistance: number, askDistance: number): VenuePrices {
   const { mid } = leg;
   const { grid } = rules;
-  const prices = { bid: mid - bidDistance, ask: mid + askDistance };
-
-  if (rules.makerFeeRate !== 0) {
-    const fee = rules.makerFeeRate * Math.abs(mid);
-    move(prices, mid - (bidDistance + fee), mid + (askDistance + fee), 'maker_fee', observer);
-  }
-  const shortfall = rules.minSpread - (prices.ask - prices.bid);
-  if (rules.minSpread > 0 && shortfall > 0) {
-    move(prices, prices.bid - shortfall / 2, prices.ask + shortfall / 2, 'min_spread', observer);
-  }
+  const fee = feePerUnit(rules, mid);
+  const widening = rules.minSpread > 0 ? Math.max(0, rules.minSpread - (bidDistance + askDistance + 2 * fee)) / 2 : 0;
+  let bid = mid - (bidDistance + fee) - widening;
+  let ask = mid + (askDistance + fee) + widening;
   if (grid !== undefined) {
-    move(
-      prices,
-      grid.price(grid.below(prices.bid, mid)),
-      grid.price(grid.above(prices.ask, mid)),
-      'tick_size',
-      observer,
-    );
-    if (rules.postOnly) {
-      const bid = Math.min(prices.bid, grid.price(grid.below(leg.bestAsk, 0) - 1));
-      const ask = Math.max(prices.ask, grid.price(grid.above(leg.bestBid, 0) + 1));
-      move(prices, bid, ask, 'post_only', observer);
-    }
+    bid = Math.min(grid.floor(bid, mid), rules.postOnly ? grid.previous(leg.bestAsk) : Infinity);
+    ask = Math.max(grid.ceil(ask, mid), rules.postOnly ? grid.next(leg.bestBid) : -Infinity);
   }
-
-  if (!fillAllowed(leg.inventory, leg.orderSize, leg.inventoryLimit))
-    withhold(prices, 'bid', 'inventory_limit', observer);
-  if (!fillAllowed(leg.inventory, -leg.orderSize, leg.inventoryLimit))
-    withhold(prices, 'ask', 'inventory_limit', observer);
-  if (prices.bid >= prices.ask) uncross(prices, grid, mid, observer);
-  if (mid > 0 || leg.isOption) {
-    if (prices.bid <= 0 && prices.bid > -Infinity) withhold(prices, 'bid', 'non_positive_price', observer);
-    if (prices.ask <= 0) withhold(prices, 'ask', 'non_positive_price', observer);
+  if (!fillAllowed(leg.inventory, leg.orderSize, leg.inventoryLimit)) bid = -Infinity;
+  if (!fillAllowed(leg.inventory, -leg.orderSize, leg.inventoryLimit)) ask = Infinity;
+  if (bid >= ask) {
+    const centre = (bid + ask) / 2;
+    bid = grid?.previous(grid.ceil(centre, mid)) ?? -Infinity;
+    ask = grid?.next(grid.floor(centre, mid)) ?? Infinity;
   }
-  return prices;
-}
-
-/** A rebate can exceed half the spread. Take the ticks on either side of the centre; with no grid, quote nothing. */
-function uncross(prices: VenuePrices, grid: TickGrid | undefined, mid: number, observer?: VenueObserver): void {
-  if (grid !== undefined) {
-    const centre = (prices.bid + prices.ask) / 2;
-    move(prices, grid.price(grid.above(centre, mid) - 1), grid.price(grid.below(centre, mid) + 1), 'uncross', observer);
-  }
-  if (prices.bid >= prices.ask) {
-    withhold(prices, 'bid', 'crossed', observer);
-    withhold(prices, 'ask', 'crossed', observer);
-  }
-}
-
-function move(prices: VenuePrices, bid: number, ask: number, rule: AdjustmentRule, observer?: VenueObserver): void {
-  if (bid !== prices.bid) observer?.adjusted('bid', rule, prices.bid, bid);
-  if (ask !== prices.ask) observer?.adjusted('ask', rule, prices.ask, ask);
-  prices.bid = bid;
-  prices.ask = ask;
-}
-
-function withhold(prices: VenuePrices, side: Side, reason: WithholdReason, observer?: VenueObserver): void {
-  observer?.withheld(side, reason, prices[side]);
-  prices[side] = side === 'bid' ? -Infinity : Infinity;
+  return { bid: mid > 0 && bid <= 0 ? -Infinity : bid, ask: mid > 0 && ask <= 0 ? Infinity : ask };
 }

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
+import { newLeg, newOrders } from '../../../src/quoting/venue/leg.js';
+import { placeOrders, priceStands } from '../../../src/quoting/venue/place-orders.js';
 import { TickGrid } from '../../../src/quoting/venue/tick-grid.js';
-import { applyVenueRules, venueRules } from '../../../src/quoting/venue/venue-rules.js';
+import { venueRules } from '../../../src/quoting/venue/venue-rules.js';
 
 function apply(settings, leg, bid, ask) {
   const events = [];
@@ -8,16 +10,13 @@ function apply(settings, leg, bid, ask) {
     adjusted: (side, rule, _before, after) => events.push(`${side} ${rule} ${Number(after.toFixed(9))}`),
     withheld: (side, reason) => events.push(`${side} ${reason}`),
   };
-  const flat = {
-    mid: 100,
-    bestBid: NaN,
-    bestAsk: NaN,
-    inventory: 0,
-    inventoryLimit: Infinity,
-    orderSize: 1,
-    isOption: false,
-  };
-  return { ...applyVenueRules(venueRules(settings), { ...flat, ...leg }, bid, ask, observer), events };
+  const orders = newOrders();
+  placeOrders(venueRules(settings), legWith(leg), bid, ask, orders, observer);
+  return { bid: orders.bid, ask: orders.ask, events };
+}
+
+function legWith(fields) {
+  return { ...newLeg({ arrivalDecay: 1, inventoryLimit: Infinity }, 1), mid: 100, ...fields };
 }
 
 test('applies the rules in order, and itemises each change', () => {
@@ -78,4 +77,52 @@ test('noise is judged by the numbers that a price came from', () => {
   expect(grid.price(grid.below(1000.01 - 1000, 1000.01))).toBe(0.01);
   expect(grid.price(grid.below(0.01 - 1e-9, 1000))).toBe(0);
   expect(new TickGrid(1e-8).price(12_345_678_901)).toBe(123.45678901);
+});
+
+test('a rebate stops at the mid, or at the distance of a model that is already past it', () => {
+  expect(apply({ makerFee: -0.5 }, {}, 2, 0.25)).toMatchObject({ bid: 98.5, ask: 100 });
+  expect(apply({ makerFee: -0.5 }, {}, 2, -0.25)).toMatchObject({ bid: 98.5, ask: 99.75 });
+});
+
+test('a bound that is off the grid moves a price to the grid price inside it', () => {
+  const settings = { tickSize: 0.25, minPrice: 101.1, maxPrice: 200 };
+  expect(apply(settings, {}, 0.5, 0.5).events).toEqual(['ask price_bound 101.25', 'bid price_bound']);
+});
+
+test("a leg's own bounds move a price and withhold nothing", () => {
+  const { events } = apply({ tickSize: 0.25 }, { maxBid: 99.1, minAsk: 100.6 }, 0.5, 0.5);
+  expect(events).toEqual(['bid arbitrage_bound 99', 'ask arbitrage_bound 100.75']);
+});
+
+test.each([
+  [{ lotSize: 2 }, {}, ['bid below_minimum', 'ask below_minimum']],
+  [{ lotSize: 0.3, minSize: 1 }, {}, ['bid below_minimum', 'ask below_minimum']],
+  [{ lotSize: 0.5 }, { orderSize: 1.2, inventory: 2, inventoryLimit: 3 }, []],
+  [{ minNotional: 6.93 }, { orderSize: 0.07 }, []],
+  [{ minNotional: 6.94 }, { orderSize: 0.07 }, ['bid below_minimum']],
+  [{}, { barred: 'stale_book' }, ['bid stale_book', 'ask stale_book']],
+  [{}, { bestAsk: 89 }, ['bid mid_outside_book', 'ask mid_outside_book']],
+  [{}, { bestAsk: 200 }, []],
+  [{}, { bestBid: 150, bestAsk: 50 }, []],
+  [{}, { bestBid: 151, bestAsk: 150 }, ['bid mid_outside_book', 'ask mid_outside_book']],
+  [{ strict: true }, { bestBid: 100.1, bestAsk: 100 }, ['bid crossed_book', 'ask crossed_book']],
+  [{ strict: true }, { bestBid: 98, bestAsk: 99 }, ['bid crosses_book']],
+])('%j with %j withholds %j', (settings, leg, events) => {
+  expect(apply(settings, leg, 1, 1).events).toEqual(events);
+});
+
+test.each([
+  [{}, 99.95, true],
+  [{}, 100.05, false],
+  [{ tickSize: 0.02 }, 99.95, false],
+  [{ tickSize: 0.02, postOnly: true }, 100.04, false],
+  [{ tickSize: 0.02, postOnly: true }, 100.02, true],
+  [{ minDistance: 0.05 }, 99.95, true],
+  [{ minDistance: 0.06 }, 99.95, false],
+  [{ maxDistance: 0.05 }, 99.95, true],
+  [{ maxDistance: 0.04 }, 99.95, false],
+  [{ maxPrice: 99 }, 99.95, false],
+  [{ minNotional: 100 }, 99.95, false],
+])('under %j, whether a bid at %d may go on resting is %s', (settings, price, stands) => {
+  expect(priceStands(venueRules(settings), legWith({ bestBid: 99.9, bestAsk: 100.05 }), 'bid', price)).toBe(stands);
 });

@@ -1,0 +1,70 @@
+import type { PricingModel, VarianceProcess } from '../../models/core/model.js';
+import type { MarketState } from '../../models/core/state.js';
+import { expectedIntegratedVariance } from '../../models/core/variance.js';
+import type { GuardReason, Leg, Side } from './leg.js';
+
+// Each guard is one bit, so that a set of them needs no allocation.
+const VARIANCE_OUT_OF_RANGE = 1;
+const ARITHMETIC_OPTION = 2;
+const CROSSED_BOOK = 4;
+const FAR_THROUGH_MID = 8;
+const CROSSES_BOOK = 16;
+
+/** The reason of bit i, causes before their effects. */
+export const GUARD_REASONS: readonly GuardReason[] = [
+  'variance_out_of_range',
+  'arithmetic_option',
+  'crossed_book',
+  'far_through_mid',
+  'crosses_book',
+];
+
+/** A variance above this many times α is probably in another unit. */
+export const MAX_VARIANCE_RATIO = 1000;
+/** The standard deviation to maturity, as a share of the mid, above which arithmetic prices mislead. */
+export const MAX_OPTION_DEVIATION = 0.15;
+/** How far past the mid a price may go, in units of 1/k. */
+export const MAX_DEPTHS_THROUGH_MID = 3;
+/** A mid may lie outside the book by this share of the book's mid, or by this many times 1/k. */
+const OUTSIDE_SHARE = 0.05;
+const OUTSIDE_DEPTHS = 10;
+
+/** For `Leg.doubts`: a variance that is out of all proportion to the model's. */
+export function varianceDoubt({ longRunVariance }: Pick<VarianceProcess, 'longRunVariance'>, variance: number): number {
+  return longRunVariance > 0 && variance > MAX_VARIANCE_RATIO * longRunVariance ? VARIANCE_OUT_OF_RANGE : 0;
+}
+
+/** The standard deviation of the mid from now until the option expires. */
+export function deviationToMaturity(model: PricingModel, { variance, time }: MarketState): number {
+  return Math.sqrt(expectedIntegratedVariance(model, variance, model.option.maturity - time));
+}
+
+/** For an option's `Leg.doubts`: the variance's, and an option too long for arithmetic prices. */
+export function optionDoubts(model: PricingModel, state: MarketState): number {
+  const tooLong = deviationToMaturity(model, state) > MAX_OPTION_DEVIATION * Math.abs(state.midPrice);
+  return varianceDoubt(model, state.variance) | (tooLong ? ARITHMETIC_OPTION : 0);
+}
+
+/** The guards that object to a leg's inputs, and so to both its sides. */
+export function inputGuards(leg: Leg): number {
+  return leg.doubts | (leg.bestBid > leg.bestAsk ? CROSSED_BOOK : 0);
+}
+
+/** The guards that object to one price. A withheld side, whose price is infinite, meets none. */
+export function priceGuards(leg: Leg, side: Side, price: number): number {
+  const through = side === 'bid' ? price - leg.mid : leg.mid - price;
+  const crosses = side === 'bid' ? price >= leg.bestAsk : price <= leg.bestBid;
+  return (through > MAX_DEPTHS_THROUGH_MID / leg.arrivalDecay ? FAR_THROUGH_MID : 0) | (crosses ? CROSSES_BOOK : 0);
+}
+
+/** Whether the mid and the book cannot be of one market. With one side of the book, only a mid past that side counts. */
+export function midOutsideBook({ mid, bestBid, bestAsk, arrivalDecay }: Leg): boolean {
+  const belowBid = bestBid - mid;
+  const aboveAsk = mid - bestAsk;
+  if (!(belowBid > 0 || aboveAsk > 0)) return false;
+  const centre = Number.isNaN(bestBid) ? bestAsk : Number.isNaN(bestAsk) ? bestBid : bestBid / 2 + bestAsk / 2;
+  const allowed = Math.max(OUTSIDE_SHARE * Math.abs(centre), OUTSIDE_DEPTHS / arrivalDecay);
+  // A crossed book spans from its ask up to its bid.
+  if (bestBid > bestAsk) return Math.max(-belowBid, -aboveAsk) > allowed;
+  return belowBid > allowed || aboveAsk > allowed;
+}
