@@ -1,6 +1,14 @@
+import { copyRequest } from './contract/copy-request.js';
 import type { CreateJobRequest, Job } from './contract/generated/volquote/v1/job.js';
 import type { Preset } from './contract/generated/volquote/v1/model.js';
-import type { OptionPrice, PriceOptionRequest, Quote, QuoteRequest } from './contract/generated/volquote/v1/quote.js';
+import type {
+  FollowMarketRequest,
+  FollowMarketResponse,
+  OptionPrice,
+  PriceOptionRequest,
+  Quote,
+  QuoteRequest,
+} from './contract/generated/volquote/v1/quote.js';
 import { inProcessQuotes } from './requests/in-process.js';
 import { readPresetFile } from './requests/presets/preset-file.js';
 import { Presets } from './requests/presets/presets.js';
@@ -8,11 +16,12 @@ import { usableCores } from './runtime/process-limits.js';
 import { readSettings } from './runtime/settings.js';
 
 /** An enum value by its full name, such as `METHOD_EXACT`, or its short one, `exact`. */
-type EnumInput<Name> = Name extends `${'VARIANT' | 'METHOD' | 'OPTION_TYPE' | 'SCHEME' | 'STRATEGY'}_${infer Rest}`
-  ? Name | Lowercase<Rest>
-  : Name extends 'UNRECOGNIZED'
-    ? never
-    : Name;
+type EnumInput<Name> =
+  Name extends `${'VARIANT' | 'METHOD' | 'OPTION_TYPE' | 'SCHEME' | 'STRATEGY' | 'TRADE_SIDE'}_${infer Rest}`
+    ? Name | Lowercase<Rest>
+    : Name extends 'UNRECOGNIZED'
+      ? never
+      : Name;
 
 /** A request message as it may be written: any field left out, and enum values by either name. */
 export type Input<T> = T extends string
@@ -37,6 +46,8 @@ export interface Engine {
   /** A model that needs a solve is solved on the calling thread the first time, and cached. */
   quote(request: Input<QuoteRequest>): Quote;
   priceOption(request: Input<PriceOptionRequest>): OptionPrice;
+  /** Takes a market's latest events and the last answer's `memory`, and says what to do with each side's order. */
+  followMarket(request: Input<FollowMarketRequest>): FollowMarketResponse;
   listPresets(): Preset[];
   /** Runs a job of any kind on worker threads, and resolves once it has succeeded. */
   runJob(request: Input<CreateJobRequest>): Promise<Job>;
@@ -47,8 +58,9 @@ export function createEngine({ presetFile, threads = usableCores() }: EngineOpti
   const presets = new Presets(presetFile === undefined ? [] : readPresetFile(presetFile));
   const quotes = inProcessQuotes(presets);
   return {
-    quote: (request) => quotes.quote(structuredClone(request)),
-    priceOption: (request) => quotes.priceOption(structuredClone(request)),
+    quote: (request) => quotes.quote(copyRequest(request)),
+    priceOption: (request) => quotes.priceOption(copyRequest(request)),
+    followMarket: (request) => quotes.followMarket(copyRequest(request)),
     listPresets: () => structuredClone(presets.list()),
     async runJob(request) {
       const copy = structuredClone(request);

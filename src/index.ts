@@ -1,8 +1,11 @@
 import { createEngine } from './engine.js';
 
 export type { CreateJobRequest, Job, JobResult, JobSpec } from './contract/generated/volquote/v1/job.js';
-export type { Method, Model, Preset, State, Variant, Venue } from './contract/generated/volquote/v1/model.js';
+export type { MarketEvent, OrderInstruction } from './contract/generated/volquote/v1/live.js';
+export type { Method, Model, Preset, State, Tracking, Variant, Venue } from './contract/generated/volquote/v1/model.js';
 export type {
+  FollowMarketRequest,
+  FollowMarketResponse,
   LegQuote,
   OptionPrice,
   OptionRisk,
@@ -15,4 +18,4 @@ export { createEngine, type Engine, type EngineOptions, type Input } from './eng
 export { type ErrorStatus, type FieldViolation, VolquoteError } from './errors.js';
 
 /** The calls of an engine that has the built-in presets. */
-export const { quote, priceOption, runJob } = createEngine();
+export const { quote, followMarket, priceOption, runJob } = createEngine();

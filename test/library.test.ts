@@ -6,7 +6,14 @@ import { tempFile } from './support/files.js';
 const { createEngine, priceOption, quote, runJob, VolquoteError } = volquote;
 
 test('exports only its documented names', () => {
-  expect(Object.keys(volquote).sort()).toEqual(['VolquoteError', 'createEngine', 'priceOption', 'quote', 'runJob']);
+  expect(Object.keys(volquote).sort()).toEqual([
+    'VolquoteError',
+    'createEngine',
+    'followMarket',
+    'priceOption',
+    'quote',
+    'runJob',
+  ]);
 });
 
 test('quotes a frozen request without changing it', () => {

@@ -25,6 +25,8 @@ export interface BookState extends MarketState {
   bestAsk: number;
   optionBestBid: number;
   optionBestAsk: number;
+  /** In seconds. */
+  bookAge: number;
 }
 
 /** A quote in which every number is finite. */
@@ -68,7 +70,7 @@ export function quoteWithPolicy(
     warnings: option === undefined ? [] : optionWarnings(option.shortfalls),
   };
   const { warnings } = result;
-  const stock = stockLeg(model, state);
+  const stock = stockLeg(setup, state);
   if (model.variant !== 'option_hedged') {
     const ladder = setup.stockVenue.levels > 0 ? stockLadder(policy, state, result) : undefined;
     result.stock = quoteLeg(setup.stockVenue, model, stock, distances.bid, distances.ask, warnings, ladder);
@@ -77,7 +79,7 @@ export function quoteWithPolicy(
   if (option !== undefined && isOptionModel(model)) {
     const leg = optionLeg(model, state, option.price);
     // The option's price rests on the stock's mid.
-    if (midOutsideBook(stock)) leg.barred = 'mid_outside_book';
+    leg.barred = stock.barred ?? (midOutsideBook(stock) ? 'mid_outside_book' : undefined);
     const { optionBid, optionAsk } = distances;
     const ladder = optionLadder(policy, state, result);
     result.option = quoteLeg(setup.optionVenue, model.option, leg, optionBid, optionAsk, warnings, ladder);
@@ -109,13 +111,14 @@ function optionLadder(policy: Policy, state: MarketState, result: Quotation): Di
   };
 }
 
-export function stockLeg(model: Model, state: BookState): Leg {
+export function stockLeg({ model, stockVenue }: QuoteSetup, state: BookState): Leg {
   const leg = newLeg(model, model.orderSize, model.targetInventory);
   leg.mid = state.midPrice;
   leg.bestBid = state.bestBid;
   leg.bestAsk = state.bestAsk;
   leg.inventory = state.inventory;
   leg.doubts = varianceDoubt(model, state.variance);
+  if (state.bookAge > stockVenue.maxBookAge) leg.barred = 'stale_book';
   return leg;
 }
 

@@ -3,6 +3,7 @@ import { METHODS, STRATEGIES, VARIANTS } from '../contract/enums.js';
 import { type BacktestRequest, type BacktestResult, FillRule } from '../contract/generated/volquote/v1/backtest.js';
 import { backtest } from '../research/backtest/backtest.js';
 import { type BacktestSpec, backtestSettings, checkBacktest } from '../research/backtest/spec.js';
+import { outcomeWarnings } from '../research/backtest/warnings.js';
 import type { ProgressListener } from '../research/executor.js';
 import { type MarketData, summarise } from '../research/market-data/index.js';
 import { Faults } from './faults.js';
@@ -34,6 +35,8 @@ export function resolveBacktest(request: BacktestRequest, presets: Presets): Bac
     variant: VARIANTS.full(variant),
     model: withoutUnusedSettings(overlayModel(preset?.model, request.model), variant),
     venue,
+    varianceInterval: request.varianceInterval ?? preset?.tracking?.varianceInterval,
+    varianceHalfLife: request.varianceHalfLife ?? preset?.tracking?.varianceHalfLife,
     strategies: request.strategies.length > 0 ? request.strategies : [ownStrategy, 'STRATEGY_SYMMETRIC'],
   };
   const spec = specOf(completed, faults);
@@ -52,7 +55,13 @@ export function backtestResult(
   const result = backtest(data, specOf(resolved, new Faults()), { onProgress });
   return {
     ...result,
-    strategies: result.strategies.map((outcome) => ({ ...outcome, strategy: STRATEGIES.full(outcome.strategy) })),
+    strategies: result.strategies.map(({ profitRange, ...outcome }) => ({
+      ...outcome,
+      strategy: STRATEGIES.full(outcome.strategy),
+      messagesPerFill: outcome.fills > 0 ? outcome.messages / outcome.fills : undefined,
+    })),
+    warnings: [...result.warnings, ...outcomeWarnings(result.strategies)],
+    days: [],
     data: summarise(data),
   };
 }

@@ -18,6 +18,7 @@ export function resolveState(given: State, model: Model, faults: Faults): BookSt
     bestAsk: given.bestAsk ?? NaN,
     optionBestBid: given.optionBestBid ?? NaN,
     optionBestAsk: given.optionBestAsk ?? NaN,
+    bookAge: given.bookAge ?? 0,
   };
   if (state.time > horizon) faults.add('state.time', `must be at most model.horizon (${horizon}), got ${state.time}`);
   return state;

@@ -6,6 +6,7 @@ import { resolvePricing, resolveQuote } from '../requests/resolve-quote.js';
 import type { CallContext } from '../runtime/call-context.js';
 import type { LoadGate } from '../runtime/load-gate.js';
 import type { JobService } from './job-service.js';
+import type { MarketService } from './market-service.js';
 import type { QuoteService } from './quote-service.js';
 
 /** One RPC with its one handler, as both transports see it. */
@@ -29,7 +30,13 @@ function checked<Request>(handler: Handler<Request>, checkMeaning?: (request: Re
 }
 
 /** Every RPC of the contract, bound to its handler. */
-export function bindCalls(quotes: QuoteService, jobs: JobService, gate: LoadGate, presets: Presets): Call[] {
+export function bindCalls(
+  quotes: QuoteService,
+  markets: MarketService,
+  jobs: JobService,
+  gate: LoadGate,
+  presets: Presets,
+): Call[] {
   const held =
     <Request>(handler: (request: Request, context: CallContext) => Promise<unknown>): Handler<Request> =>
     (request, context) =>
@@ -38,6 +45,8 @@ export function bindCalls(quotes: QuoteService, jobs: JobService, gate: LoadGate
     GetQuote: checked<QuoteRequest>(quotes.getQuote.bind(quotes), (request) => resolveQuote(request, presets)),
     BatchGetQuotes: checked(quotes.batchGetQuotes.bind(quotes)),
     StreamQuotes: () => quotes.quoteItem.bind(quotes),
+    FollowMarket: () => (input, context) => markets.followMarket(input, context),
+    StreamMarket: () => markets.streamItem.bind(markets),
     PriceOption: checked<PriceOptionRequest>(quotes.priceOption.bind(quotes), (request) =>
       resolvePricing(request, presets),
     ),

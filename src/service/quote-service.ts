@@ -86,7 +86,8 @@ export class QuoteService {
     return { presets: this.presets.list() };
   }
 
-  private count(quote: Quote): Quote {
+  /** Counts a served quote in the metrics. */
+  count(quote: Quote): Quote {
     (this.tallies.get(quote.variant)?.get(quote.method) ?? this.newTally(quote)).count++;
     return quote;
   }

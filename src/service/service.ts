@@ -7,6 +7,7 @@ import type { Runtime } from '../runtime/runtime.js';
 import { SolveService } from '../runtime/threads/solve-service.js';
 import { bindCalls, type Call } from './calls.js';
 import { JobService } from './job-service.js';
+import { MarketService } from './market-service.js';
 import { QuoteService } from './quote-service.js';
 
 /** The whole service but its sockets. */
@@ -30,7 +31,7 @@ export async function openService<Host extends Runtime>(host: Host): Promise<Hos
   const jobs = new JobService(backend, intake);
   return {
     ...host,
-    calls: bindCalls(quotes, jobs, gate, presets),
+    calls: bindCalls(quotes, new MarketService(presets, solves, quotes), jobs, gate, presets),
     quotes,
     jobs,
     presetLoader,

@@ -58,6 +58,7 @@ export function grpcClient(address, channelCredentials = credentials.createInsec
       ),
     watch: (request, { key } = {}) => client.makeServerStreamRequest(...methodOf('WatchJob'), request, metadataOf(key)),
     streamQuotes: ({ key } = {}) => client.makeBidiStreamRequest(...methodOf('StreamQuotes'), metadataOf(key)),
+    streamMarket: ({ key } = {}) => client.makeBidiStreamRequest(...methodOf('StreamMarket'), metadataOf(key)),
     close: () => client.close(),
   };
 }

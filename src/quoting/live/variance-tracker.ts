@@ -6,12 +6,14 @@ const MIN_SHARE_OF_PLAIN = 0.1;
  * weighted mean of r² + 2 r r′, where r′ is the move before r: the second term cancels bid-ask bounce and rounding.
  */
 export class VarianceTracker {
-  private readonly interval: number;
+  /** The means with and without the second term. Both are per second, so they outlive a change of interval. */
+  corrected: number;
+  plain: number;
+  /** r′; 0 when the next move does not follow on from it. */
+  lastMove = 0;
+  readonly interval: number;
   private readonly gain: number;
-  private corrected: number;
-  private plain: number;
   private squaredSurprise: number;
-  private lastMove = 0;
 
   /** `interval` and `halfLife` are in seconds. */
   constructor(initial: number, interval: number, halfLife: number) {
@@ -30,6 +32,15 @@ export class VarianceTracker {
     this.plain += this.gain * (plain - this.plain);
     this.squaredSurprise += this.gain * (surprise * surprise - this.squaredSurprise);
     this.lastMove = move;
+  }
+
+  /** The same as that many moves of 0, at the cost of one. */
+  observeStillness(intervals: number): void {
+    const kept = (1 - this.gain) ** intervals;
+    this.squaredSurprise = kept * (this.squaredSurprise + (this.corrected ** 2 * (1 - kept)) / (1 - this.gain));
+    this.corrected *= kept;
+    this.plain *= kept;
+    this.lastMove = 0;
   }
 
   get variance(): number {

@@ -41,6 +41,7 @@ export function saveCalibration(path: string, result: CalibrationResult, chosenN
     method: METHODS.short(result.method),
     model: result.model,
     venue: { ...replaced?.venue, ...result.venue },
+    tracking: result.tracking,
   };
   const target = stats === undefined ? path : realpathSync(path);
   const draft = `${target}.${randomUUID()}.tmp`;

@@ -68,7 +68,8 @@ function entriesOf(data: unknown, fail: (problem: string) => Error): [string, un
 function checkPreset(name: string, body: unknown): Preset {
   const faults = new Faults();
   if (name === '') faults.add('name', 'must not be empty');
-  if (!isMap(body)) faults.add('it', `must be a map with variant, method, model and venue, got ${show(body)}`);
+  if (!isMap(body))
+    faults.add('it', `must be a map with variant, method, model, venue and tracking, got ${show(body)}`);
   else if (body.name !== undefined && body.name !== name)
     faults.add('name', `must match its key, got ${show(body.name)}`);
   faults.throwIfAny();

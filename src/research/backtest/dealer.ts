@@ -1,71 +1,56 @@
-import { VolquoteError } from '../../errors.js';
 import type { Strategy } from '../../models/benchmarks.js';
-import type { Model } from '../../models/core/model.js';
-import { closedDistances, type Policy } from '../../models/core/policy.js';
-import type { MarketState } from '../../models/core/state.js';
-import { applyVenueRules, type Leg, type VenuePrices, type VenueRules } from '../../quoting/venue/venue-rules.js';
-import type { BacktestSettings } from './spec.js';
-import { type PolicySource, policySource, startingState } from './strategies.js';
+import type { Policy } from '../../models/core/policy.js';
+import { resolvePlan } from '../../models/solvers.js';
+import type { LegQuote } from '../../quoting/leg-quote.js';
+import { MarketTracker } from '../../quoting/live/market-tracker.js';
+import { decideOrders, type Orders } from '../../quoting/live/order-actions.js';
+import { type BookState, planQuote, type Quotation, type QuoteSetup, quoteWithPolicy } from '../../quoting/quoter.js';
+import { venueRules } from '../../quoting/venue/venue-rules.js';
+import type { BacktestSettings, BacktestSpec } from './spec.js';
+import { isMethod, type PolicySource, policySource } from './strategies.js';
 
-/** All that a dealer knows of the market when it quotes. */
-export interface MarketView {
-  bestBid: number;
-  bestAsk: number;
-  mid: number;
-  variance: number;
-  /** t, on the clock of the model's horizon. */
-  time: number;
+/** The live call without its messages: the same tracker, quoter and order logic. */
+export class Dealer {
+  readonly tracker: MarketTracker;
+  /** What the last decision was made from. */
+  quote: LegQuote | undefined = undefined;
+  private readonly setup: QuoteSetup;
+  private readonly source: PolicySource;
+  /** A method of a variant with features of its own, whose quote can change at any event. */
+  private readonly followsFeatures: boolean;
+  private last: { readonly state: BookState; readonly policy: Policy; readonly quotation: Quotation } | undefined;
+
+  constructor(strategy: Strategy, { model, venue }: BacktestSpec, settings: BacktestSettings) {
+    const rules = venueRules({ ...venue, levels: 0 });
+    const { initialVariance } = settings;
+    this.tracker = new MarketTracker({ model, tracking: settings, maxBookAge: rules.maxBookAge, initialVariance });
+    this.setup = { model, method: isMethod(strategy) ? strategy : 'asymptotic', stockVenue: rules, optionVenue: rules };
+    this.source = policySource(strategy, model, settings);
+    this.followsFeatures = this.tracker.features !== undefined && isMethod(strategy);
+  }
+
+  /** A resting price of NaN is no order. */
+  decide(inventory: number, restingBid: number, restingAsk: number): Orders {
+    const { setup } = this;
+    const state = this.tracker.state(inventory);
+    const { stock } = this.followsFeatures ? resolvePlan(planQuote(setup, state)) : this.quoteFor(state);
+    this.quote = stock as LegQuote;
+    return decideOrders(setup, state, this.quote, restingBid, restingAsk);
+  }
+
+  private quoteFor(state: BookState): Quotation {
+    const { last } = this;
+    const sameVariance = last !== undefined && state.variance === last.state.variance;
+    // Most events change only a size.
+    if (sameVariance && isSameButForVariance(state, last.state, this.setup.stockVenue.maxBookAge))
+      return last.quotation;
+    const policy = sameVariance ? last.policy : this.source(state);
+    this.last = { state, policy, quotation: quoteWithPolicy(this.setup, state, policy) };
+    return this.last.quotation;
+  }
 }
 
-/** Turns what is known into prices, through the policy and the venue rules that the service quotes with. */
-export class Dealer {
-  private readonly strategy: Strategy;
-  private readonly source: PolicySource;
-  private readonly rules: VenueRules;
-  private readonly state: MarketState;
-  private readonly leg: { -readonly [Field in keyof Leg]: Leg[Field] };
-  private readonly distances = closedDistances();
-  private policy: Policy;
-  private prices: VenuePrices = { bid: -Infinity, ask: Infinity };
-
-  constructor(strategy: Strategy, model: Model, rules: VenueRules, settings: BacktestSettings) {
-    const { inventoryLimit, orderSize } = model;
-    this.strategy = strategy;
-    this.source = policySource(strategy, model, settings);
-    this.rules = rules;
-    this.state = startingState(model, settings);
-    this.policy = this.source(this.state);
-    this.leg = {
-      mid: 0,
-      bestBid: Number.NaN,
-      bestAsk: Number.NaN,
-      inventory: 0,
-      inventoryLimit,
-      orderSize,
-      isOption: false,
-    };
-  }
-
-  quote(market: MarketView, inventory: number): VenuePrices {
-    const { state, leg, distances } = this;
-    const sameVariance = market.variance === state.variance;
-    const sameBook = market.bestBid === leg.bestBid && market.bestAsk === leg.bestAsk;
-    // Most books change only a size.
-    if (sameVariance && sameBook && inventory === leg.inventory && market.time === state.time) return this.prices;
-
-    state.midPrice = leg.mid = market.mid;
-    state.inventory = leg.inventory = inventory;
-    state.variance = market.variance;
-    state.time = market.time;
-    leg.bestBid = market.bestBid;
-    leg.bestAsk = market.bestAsk;
-    if (!sameVariance) this.policy = this.source(state);
-    this.policy.distances(state, distances);
-    if (!(distances.bid > -Infinity && distances.ask > -Infinity)) {
-      const message = `The ${this.strategy} quote overflows at variance ${state.variance} and inventory ${inventory}`;
-      throw new VolquoteError({ status: 'OUT_OF_RANGE', reason: 'NON_FINITE_RESULT', message });
-    }
-    this.prices = applyVenueRules(this.rules, leg, distances.bid, distances.ask);
-    return this.prices;
-  }
+function isSameButForVariance(a: BookState, b: BookState, maxBookAge: number): boolean {
+  if (a.bookAge > maxBookAge !== b.bookAge > maxBookAge) return false;
+  return a.bestBid === b.bestBid && a.bestAsk === b.bestAsk && a.inventory === b.inventory && a.time === b.time;
 }

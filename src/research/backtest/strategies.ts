@@ -11,7 +11,7 @@ import type { BacktestSettings } from './spec.js';
 export type PolicySource = (state: MarketState) => Policy;
 
 /** The state before any book is seen. The data say nothing of a stochastic η, so it stays at the model's size. */
-export function startingState({ impact }: Model, settings: BacktestSettings): MarketState {
+function startingState({ impact }: Model, settings: BacktestSettings): MarketState {
   return {
     midPrice: 0,
     variance: settings.initialVariance,
@@ -46,4 +46,9 @@ export function policySource(strategy: Strategy, model: Model, settings: Backtes
     default:
       return planned(strategy);
   }
+}
+
+/** Whether a strategy is one of the service's methods, and not a benchmark. */
+export function isMethod(strategy: Strategy): strategy is Method {
+  return strategy === 'closed_form' || strategy === 'asymptotic' || strategy === 'exact';
 }

@@ -1,214 +1,222 @@
 import type { Strategy } from '../../models/benchmarks.js';
-import type { Model } from '../../models/core/model.js';
-import { BLOCKS, BlockSums, blockAt } from '../../numerics/block-jackknife.js';
-import { venueRules } from '../../quoting/venue/venue-rules.js';
-import type { MarketData } from '../market-data/market-data.js';
-import { Account, type AccountSummary } from '../replay/account.js';
-import { type MarkOut, MarkOuts } from '../replay/mark-outs.js';
+import { BLOCKS } from '../../numerics/block-jackknife.js';
+import type { Orders } from '../../quoting/live/order-actions.js';
+import type { BookState } from '../../quoting/quoter.js';
+import { Account } from '../replay/account.js';
+import { edgeOf, type Fill, markOutOf, totalOf } from '../replay/mark-outs.js';
+import { type MomentPeriod, type Moments, tellMoment } from '../replay/moments.js';
 import { MAX_ORDER_WINDOW, WINDOW_SLACK } from '../replay/orders.js';
 import { RestingOrder } from '../replay/resting-order.js';
-import type { ClockedPeriod } from '../replay/trading-clock.js';
-import { Dealer, type MarketView } from './dealer.js';
-import type { BacktestSettings, BacktestSpec } from './spec.js';
+import { midOf } from '../replay/trading-clock.js';
+import { Dealer } from './dealer.js';
+import { CURVE_HORIZONS, EDGE_HORIZONS, FILL_CAUSES, type StrategyOutcome } from './outcome.js';
+import { type BacktestSettings, type BacktestSpec, priceTolerance } from './spec.js';
+import { PriceLog, stretchOf } from './stretch.js';
 
-export interface StrategyOutcome extends AccountSummary {
+/** One decision of one strategy, with all that it was made from. A resting price of NaN is no order. */
+export interface ReplayedDecision {
   readonly strategy: Strategy;
-  /** From how the profit varies between stretches of the replay. */
-  readonly profitStandardError: number;
-  /** Market orders that traded with the bid and with the ask. */
-  readonly bidFills: number;
-  readonly askFills: number;
-  readonly fills: number;
-  /** ∫ A e^(−kδ) dt over both live quotes, with δ from the mid of the moment. */
-  readonly predictedFills: number;
-  /** The mean over the time that both sides were live; absent if they never were. */
-  readonly averageSpread: number | undefined;
-  /** The share of the time that both sides were live. */
-  readonly twoSidedShare: number;
-  readonly rejectedOrders: number;
-  readonly markOuts: MarkOut[];
-  readonly profitCurve: number[];
-  readonly inventoryCurve: number[];
-}
-
-/** One decision of one strategy. A side that is not quoted is −Infinity or Infinity. */
-export interface ReplayedQuote extends Readonly<MarketView> {
-  readonly strategy: Strategy;
+  readonly moment: number;
   /** On the data's clock. */
   readonly dataTime: number;
-  readonly inventory: number;
-  readonly bid: number;
-  readonly ask: number;
+  readonly state: BookState;
+  readonly resting: { readonly bid: number; readonly ask: number };
+  readonly orders: Orders;
 }
 
-/** What every strategy in a replay shares. */
-export interface Replay {
-  readonly data: MarketData;
-  readonly spec: BacktestSpec;
-  readonly settings: BacktestSettings;
-  readonly tradingSeconds: number;
-  readonly market: Readonly<MarketView>;
-  readonly onQuote: ((quote: ReplayedQuote) => void) | undefined;
+export interface BacktestObserver {
+  /** An exception thrown here stops the replay and is passed on. */
+  readonly onProgress?: ((fraction: number) => void) | undefined;
+  readonly onDecision?: ((decision: ReplayedDecision) => void) | undefined;
 }
 
-interface Side {
-  /** 1 for the bid, −1 for the ask. */
-  readonly sign: number;
-  readonly order: RestingOrder;
-  fills: number;
-  lastFillTime: number;
+export const CURVE_STEPS = 20 * BLOCKS;
+
+class Side {
+  readonly log = new PriceLog();
+  fills = 0;
+  lastFillTime = -Infinity;
   /** The model's rate of fills, and the distance that it was computed for. */
-  rate: number;
-  distance: number;
+  rate = 0;
+  distance = Infinity;
+
+  constructor(readonly order: RestingOrder) {}
 }
 
-/** One strategy's orders, fills and account through a replay. Events must come in time order. */
+/** One strategy's orders, fills and account through the strict replay. */
 export class StrategyRun {
-  private readonly strategy: Strategy;
-  private readonly replay: Replay;
-  private readonly model: Model;
-  private readonly dealer: Dealer;
-  private readonly account: Account;
-  private readonly markOuts: MarkOuts;
-  private readonly bid: Side;
-  private readonly ask: Side;
+  readonly midCurve: number[] = [];
+  readonly varianceCurve: number[] = [];
   private readonly profitCurve: number[] = [];
   private readonly inventoryCurve: number[] = [];
+  private readonly dealer: Dealer;
+  private readonly account: Account;
+  private readonly bid: Side;
+  private readonly ask: Side;
+  private readonly fills: Fill[] = [];
+  private readonly fillCounts = { at_price: 0, through: 0, crossed: 0 };
   private now = 0;
+  /** The trading time of the next point of the curves. The last is taken after the last event. */
+  private curveTime = 0;
   private predictedFills = 0;
   private twoSidedSeconds = 0;
   private spreadSeconds = 0;
 
-  constructor(strategy: Strategy, replay: Replay) {
-    const { spec, settings } = replay;
-    const rules = venueRules(spec.venue);
-    const side = (sign: number): Side => ({
-      sign,
-      order: new RestingOrder(spec.model.orderSize, settings.fillRule, (rules.grid?.size ?? 0) / 100),
-      fills: 0,
-      lastFillTime: -Infinity,
-      rate: 0,
-      distance: Infinity,
-    });
-    this.strategy = strategy;
-    this.replay = replay;
-    this.model = spec.model;
-    this.dealer = new Dealer(strategy, spec.model, rules, settings);
-    this.account = new Account(settings.initialInventory, spec.model.orderSize, rules.makerFeeRate);
-    this.markOuts = new MarkOuts(replay.data.quotes, settings.markOutHorizons, replay.tradingSeconds);
-    this.bid = side(1);
-    this.ask = side(-1);
+  constructor(
+    private readonly strategy: Strategy,
+    private readonly moments: Moments,
+    private readonly spec: BacktestSpec,
+    private readonly settings: BacktestSettings,
+    private readonly observer: BacktestObserver,
+  ) {
+    const rules = { fillRule: settings.fillRule, tolerance: priceTolerance(spec.venue) };
+    this.dealer = new Dealer(strategy, spec, settings);
+    this.account = new Account(settings.initialInventory, spec.model.orderSize);
+    this.bid = new Side(new RestingOrder(moments, 1, rules));
+    this.ask = new Side(new RestingOrder(moments, -1, rules));
+  }
+
+  run(): StrategyOutcome {
+    for (const period of this.moments.periods) this.replayPeriod(period);
+    while (this.profitCurve.length <= CURVE_STEPS) this.recordCurves();
+    return this.outcome();
   }
 
   /** A trading period opens with no orders, and with the position that the last one left. */
-  open(time: number): void {
-    this.now = time;
-    this.bid.order.cancel();
-    this.ask.order.cancel();
+  private replayPeriod(period: MomentPeriod): void {
+    const { moments, bid, ask } = this;
+    this.now = period.start;
+    bid.order.open();
+    ask.order.open();
+    for (let moment = period.firstMoment; moment < period.endMoment; moment++) {
+      const time = moments.time[moment];
+      while (this.curveTime < time + period.shift) this.recordCurves();
+      this.waitUntil(time);
+      for (let i = moments.firstEvent[moment]; i < moments.firstEvent[moment + 1]; i++) {
+        const event = moments.events[i];
+        const bought = bid.order.see(event);
+        if (bought > 0) this.fill(bid, period, bought);
+        const sold = ask.order.see(event);
+        if (sold > 0) this.fill(ask, period, sold);
+        if (event >= 0) this.account.mark(midOf(moments.data.quotes, event));
+      }
+      this.decide(moment);
+    }
+    this.waitUntil(period.end);
+    bid.log.note(period.end, Number.NaN);
+    ask.log.note(period.end, Number.NaN);
   }
 
-  /** Lets time pass under the book that stands. An order that arrives at the very time of an event misses it. */
-  advance(time: number): void {
+  /** Lets time pass under the book that stands, while changes reach the venue. */
+  private waitUntil(time: number): void {
     for (;;) {
-      const { order } = this.bid.order.nextArrival <= this.ask.order.nextArrival ? this.bid : this.ask;
-      if (order.nextArrival >= time) break;
+      const { order, log } = this.bid.order.nextArrival <= this.ask.order.nextArrival ? this.bid : this.ask;
+      if (!order.arrivesBefore(time)) break;
       this.accrue(order.nextArrival);
       order.arrive();
+      log.note(this.now, order.price);
     }
     this.accrue(time);
   }
 
-  /** The market view has just moved on to this book. */
-  seeBook(book: number): void {
-    const { market, data } = this.replay;
-    this.bid.order.seeBook(market.bestBid, data.quotes.bidSize[book], market.bestAsk);
-    this.ask.order.seeBook(-market.bestAsk, data.quotes.askSize[book], -market.bestBid);
-    this.account.mark(market.mid);
-    this.decide();
-  }
-
-  seeTrade(period: ClockedPeriod, print: number): void {
-    // A print with no stated side can fill either quote, but not both.
-    if (this.fill(this.bid, period, print) || this.fill(this.ask, period, print)) this.decide();
-  }
-
-  recordCurves(): void {
-    this.profitCurve.push(this.account.profit);
-    this.inventoryCurve.push(this.account.inventory);
-  }
-
-  outcome(): StrategyOutcome {
-    const { strategy, bid, ask, predictedFills, twoSidedSeconds, profitCurve, inventoryCurve } = this;
-    const gains = new BlockSums(2);
-    const steps = profitCurve.length - 1;
-    for (let step = 0; step < steps; step++) {
-      const block = blockAt((step + 0.5) / steps);
-      gains.add(block, 0, profitCurve[step + 1] - profitCurve[step]);
-      gains.add(block, 1, BLOCKS / steps);
-    }
-    return {
-      strategy,
-      ...this.account.summary(),
-      profitStandardError: gains.measure(([gain, blocks]) => (gain / blocks) * BLOCKS).standardError,
-      bidFills: bid.fills,
-      askFills: ask.fills,
-      fills: bid.fills + ask.fills,
-      predictedFills,
-      averageSpread: twoSidedSeconds > 0 ? this.spreadSeconds / twoSidedSeconds : undefined,
-      twoSidedShare: Math.min(1, twoSidedSeconds / this.replay.tradingSeconds),
-      rejectedOrders: bid.order.rejected + ask.order.rejected,
-      markOuts: this.markOuts.result(),
-      profitCurve,
-      inventoryCurve,
-    };
-  }
-
-  private decide(): void {
-    const { market, settings, onQuote } = this.replay;
+  /** What a trading system does with the live call: it sends the moment's events, and acts on the answer. */
+  private decide(moment: number): void {
+    const { dealer, now } = this;
     const { inventory } = this.account;
-    const { bid, ask } = this.dealer.quote(market, inventory);
-    this.bid.order.send(bid, this.now + settings.latency);
-    this.ask.order.send(-ask, this.now + settings.latency);
-    onQuote?.({ ...market, strategy: this.strategy, dataTime: this.now, inventory, bid, ask });
+    const [bid, ask] = [this.bid.order, this.ask.order];
+    dealer.tracker.rest(bid.sent, ask.sent);
+    tellMoment(this.moments, moment, dealer.tracker);
+    const orders = dealer.decide(inventory, bid.sent, ask.sent);
+    this.observer.onDecision?.({
+      strategy: this.strategy,
+      moment,
+      dataTime: now,
+      state: dealer.tracker.state(inventory),
+      resting: { bid: bid.sent, ask: ask.sent },
+      orders,
+    });
+    bid.send(orders.bid.price, orders.bid.size, now + this.settings.latency);
+    ask.send(orders.ask.price, orders.ask.size, now + this.settings.latency);
   }
 
-  private fill(side: Side, period: ClockedPeriod, print: number): boolean {
-    const { trades } = this.replay.data;
-    const { sign, order } = side;
-    if (trades.side[print] === sign) return false;
-    const printed = sign * trades.price[print];
-    const aimedAtThisSide = trades.side[print] === -sign || printed < sign * this.replay.market.mid;
-    const price = sign * order.price;
-    const quantity = sign * order.match(printed, trades.size[print], aimedAtThisSide);
-    if (quantity === 0) return false;
-
+  private fill(side: Side, period: MomentPeriod, size: number): void {
+    const { now: time, account } = this;
+    const { sign, fillPrice: price, fillCause: cause, isLive } = side.order;
+    const { makerFeeRate = 0, makerFee = 0 } = this.spec.venue;
+    const fee = size * (makerFeeRate * Math.abs(price) + makerFee);
     // Prints in quick succession that each take a part of one quote are one market order.
-    if (this.now - side.lastFillTime > MAX_ORDER_WINDOW * WINDOW_SLACK) side.fills++;
-    side.lastFillTime = order.price === -Infinity ? -Infinity : this.now;
-    this.account.trade(price, quantity);
-    this.markOuts.add(period, trades.book[print], this.now, price, quantity);
-    return true;
+    if (time - side.lastFillTime > MAX_ORDER_WINDOW * WINDOW_SLACK) {
+      side.fills++;
+      this.fillCounts[cause]++;
+    }
+    side.lastFillTime = isLive ? time : -Infinity;
+    side.log.note(time, side.order.price);
+    this.fills.push({ period, time, price, quantity: sign * size, fee, midBefore: account.mid, cause });
+    account.trade(price, sign * size, fee);
   }
 
   private accrue(time: number): void {
     const seconds = time - this.now;
     if (seconds <= 0) return;
+    const { bid, ask } = this;
     this.now = time;
     this.account.hold(seconds);
-    this.predictedFills += seconds * (this.fillRate(this.bid) + this.fillRate(this.ask));
-    const spread = -this.ask.order.price - this.bid.order.price;
-    if (spread === Infinity) return;
+    this.predictedFills += seconds * (this.fillRate(bid) + this.fillRate(ask));
+    if (!bid.order.isLive || !ask.order.isLive) return;
     this.twoSidedSeconds += seconds;
-    this.spreadSeconds += seconds * spread;
+    this.spreadSeconds += seconds * (ask.order.price - bid.order.price);
   }
 
-  /** Every order reaches the mid, so a quote beyond it is filled no faster than A. */
+  /** A e^(−kδ), with δ from the mid of the moment. Every order reaches the mid, so nothing fills faster than A. */
   private fillRate(side: Side): number {
-    const distance = side.sign * this.replay.market.mid - side.order.price;
+    if (!side.order.isLive) return 0;
+    const distance = side.order.sign * (this.account.mid - side.order.price);
     if (distance !== side.distance) {
+      const { arrivalRate, arrivalDecay } = this.spec.model;
       side.distance = distance;
-      side.rate = this.model.arrivalRate * Math.exp(-this.model.arrivalDecay * Math.max(0, distance));
+      side.rate = arrivalRate * Math.exp(-arrivalDecay * Math.max(0, distance));
     }
     return side.rate;
+  }
+
+  private recordCurves(): void {
+    const { account } = this;
+    this.observer.onProgress?.(this.profitCurve.length / CURVE_STEPS);
+    this.midCurve.push(account.mid);
+    this.varianceCurve.push(this.dealer.tracker.variance.variance);
+    this.inventoryCurve.push(account.inventory);
+    const points = this.profitCurve.push(account.profit);
+    this.curveTime = points < CURVE_STEPS ? (this.moments.seconds * points) / CURVE_STEPS : Infinity;
+  }
+
+  private outcome(): StrategyOutcome {
+    const { strategy, moments, fills, account, bid, ask, twoSidedSeconds, profitCurve } = this;
+    const perBlock = CURVE_STEPS / BLOCKS;
+    const gains = Array.from({ length: BLOCKS }, (_, i) => profitCurve[(i + 1) * perBlock] - profitCurve[i * perBlock]);
+    return {
+      strategy,
+      ...account.summary(),
+      profitStandardError: totalOf(gains).standardError,
+      profitRange: [account.trough, account.peak],
+      bidFills: bid.fills,
+      askFills: ask.fills,
+      fills: bid.fills + ask.fills,
+      fillsByCause: FILL_CAUSES.map((cause) => {
+        const own = fills.filter((fill) => fill.cause === cause);
+        const volume = own.reduce((sum, { quantity }) => sum + Math.abs(quantity), 0);
+        return { cause, fills: this.fillCounts[cause], volume, edge: edgeOf(moments, own, EDGE_HORIZONS[0]).total };
+      }),
+      predictedFills: this.predictedFills,
+      averageSpread: twoSidedSeconds > 0 ? this.spreadSeconds / twoSidedSeconds : undefined,
+      twoSidedShare: Math.min(1, twoSidedSeconds / moments.seconds),
+      messages: bid.order.messages + ask.order.messages,
+      rejectedOrders: bid.order.rejected + ask.order.rejected,
+      markOuts: this.settings.markOutHorizons.map((horizon) => markOutOf(moments, fills, horizon)),
+      markOutCurve: CURVE_HORIZONS.map((horizon) => markOutOf(moments, fills, horizon)),
+      edges: EDGE_HORIZONS.map((horizon) => edgeOf(moments, fills, horizon)),
+      profitCurve,
+      inventoryCurve: this.inventoryCurve,
+      stretch: stretchOf(moments, fills, bid.log, ask.log),
+    };
   }
 }

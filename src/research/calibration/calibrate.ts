@@ -1,5 +1,6 @@
 import { VolquoteError } from '../../errors.js';
 import type { OrderFlow, VarianceProcess } from '../../models/core/model.js';
+import type { Tracking } from '../../quoting/live/tracking.js';
 import type { MarketData } from '../market-data/market-data.js';
 import { findOrders } from '../replay/orders.js';
 import { midOf, tradingClock } from '../replay/trading-clock.js';
@@ -75,6 +76,7 @@ export interface Calibration {
   readonly model: CalibratedModel;
   readonly state: { readonly midPrice: number; readonly variance: number; readonly inventory: 0; readonly time: 0 };
   readonly venue: { readonly tickSize?: number };
+  readonly tracking: Tracking;
   readonly diagnostics: CalibrationDiagnostics;
 }
 
@@ -145,6 +147,7 @@ export function calibrate(data: MarketData, options: CalibrationOptions = {}): C
       time: 0,
     },
     venue: tickSize === undefined ? {} : { tickSize },
+    tracking: { varianceInterval: longRun.steps * series.step, varianceHalfLife: current.halfLife },
     diagnostics: {
       estimates: {
         arrivalRate: intensity.arrivalRate,

@@ -20,12 +20,14 @@ export interface AccountSummary {
 /** A dealer's position and profit, marked at the mid. */
 export class Account {
   inventory: number;
-  private mid = Number.NaN;
+  mid = Number.NaN;
   private spreadEarned = 0;
   private positionProfit = 0;
   private fees = 0;
   private volume = 0;
-  private peak = 0;
+  /** The highest and lowest that the profit has been. */
+  peak = 0;
+  trough = 0;
   private maxDrawdown = 0;
   private min: number;
   private max: number;
@@ -33,14 +35,12 @@ export class Account {
   private inventorySeconds = 0;
   private squaredSeconds = 0;
   private readonly orderSize: number;
-  private readonly feeRate: number;
 
-  constructor(inventory: number, orderSize: number, feeRate: number) {
+  constructor(inventory: number, orderSize: number) {
     this.inventory = inventory;
     this.min = inventory;
     this.max = inventory;
     this.orderSize = orderSize;
-    this.feeRate = feeRate;
   }
 
   get profit(): number {
@@ -54,18 +54,19 @@ export class Account {
   }
 
   mark(mid: number): void {
+    if (mid === this.mid) return;
     if (!Number.isNaN(this.mid)) this.positionProfit += this.inventory * (mid - this.mid);
     this.mid = mid;
     this.trackDrawdown();
   }
 
-  /** `quantity` is negative for a sale. */
-  trade(price: number, quantity: number): void {
+  /** `quantity` is negative for a sale, and `fee` is in money. */
+  trade(price: number, quantity: number, fee: number): void {
     // Sums of sizes such as 0.1 drift off the whole numbers of orders that limits are set at.
     const orders = inOrders(this.inventory + quantity, this.orderSize);
     this.inventory = Number.isInteger(orders) ? orders * this.orderSize : this.inventory + quantity;
     this.spreadEarned += quantity * (this.mid - price);
-    this.fees += this.feeRate * Math.abs(price * quantity);
+    this.fees += fee;
     this.volume += Math.abs(quantity);
     this.min = Math.min(this.min, this.inventory);
     this.max = Math.max(this.max, this.inventory);
@@ -83,6 +84,7 @@ export class Account {
   private trackDrawdown(): void {
     const { profit } = this;
     this.peak = Math.max(this.peak, profit);
+    this.trough = Math.min(this.trough, profit);
     this.maxDrawdown = Math.max(this.maxDrawdown, this.peak - profit);
   }
 }

@@ -1,6 +1,21 @@
-import { BlockSums, blockAt } from '../../numerics/block-jackknife.js';
-import type { Quotes } from '../market-data/market-data.js';
-import { bookAt, type ClockedPeriod, midOf } from './trading-clock.js';
+import { BLOCKS, BlockSums, blockAt } from '../../numerics/block-jackknife.js';
+import { type MomentPeriod, type Moments, momentAt } from './moments.js';
+import type { FillCause } from './resting-order.js';
+import { midOf } from './trading-clock.js';
+
+// Scores fills against later mids. This alone reads ahead in the data, and nothing that it reads reaches a quote.
+
+export interface Fill {
+  readonly period: MomentPeriod;
+  readonly time: number;
+  readonly price: number;
+  /** Negative for a sale. */
+  readonly quantity: number;
+  /** In money; negative for a rebate. */
+  readonly fee: number;
+  readonly midBefore: number;
+  readonly cause: FillCause;
+}
 
 /** What fills were worth some time later, for each unit filled, before fees. */
 export interface MarkOut {
@@ -13,45 +28,55 @@ export interface MarkOut {
   readonly volume: number;
 }
 
-/** Scores fills against later mids. It alone reads ahead in the data, and nothing that it reads reaches a quote. */
-export class MarkOuts {
-  private readonly quotes: Quotes;
-  private readonly horizons: readonly number[];
-  private readonly seconds: number;
-  private readonly books: Int32Array;
-  /** For each horizon, the volume and then its gain. */
-  private readonly sums: BlockSums;
+/** What all fills were worth some time later, after fees, in money. It is far less noisy than profit. */
+export interface Edge {
+  readonly horizon: number;
+  readonly total: number;
+  readonly standardError: number;
+}
 
-  constructor(quotes: Quotes, horizons: readonly number[], tradingSeconds: number) {
-    this.quotes = quotes;
-    this.horizons = horizons;
-    this.seconds = tradingSeconds;
-    this.books = new Int32Array(horizons.length);
-    this.sums = new BlockSums(2 * horizons.length);
-  }
+/** The mid at a time, or at the period's close if that comes first. */
+export function midAt(moments: Moments, period: MomentPeriod, time: number): number {
+  return midOf(moments.data.quotes, moments.book[momentAt(moments, period, time)]);
+}
 
-  /** `quantity` is negative for a sale, and `book` stood just before the fill. */
-  add(period: ClockedPeriod, book: number, time: number, price: number, quantity: number): void {
-    const block = blockAt((time + period.shift) / this.seconds);
-    for (let i = 0; i < this.horizons.length; i++) {
-      const horizon = this.horizons[i];
-      if (time + horizon > period.end) continue;
-      this.books[i] = horizon === 0 ? book : bookAt(this.quotes, period, this.books[i], time + horizon);
-      this.sums.add(block, 2 * i, Math.abs(quantity));
-      this.sums.add(block, 2 * i + 1, quantity * (midOf(this.quotes, this.books[i]) - price));
-    }
+export function markOutOf(moments: Moments, fills: readonly Fill[], horizon: number): MarkOut {
+  const sums = new BlockSums(2);
+  for (const fill of fills) {
+    if (fill.time + horizon > fill.period.end) continue;
+    const block = blockOf(moments, fill);
+    sums.add(block, 0, Math.abs(fill.quantity));
+    sums.add(block, 1, gainOf(moments, fill, horizon));
   }
+  const [volume] = sums.totals();
+  const { value, standardError } = sums.measure(([units, gain]) => gain / units);
+  return {
+    horizon,
+    mean: volume > 0 ? value : undefined,
+    standardError: Number.isFinite(standardError) ? standardError : undefined,
+    volume,
+  };
+}
 
-  result(): MarkOut[] {
-    const totals = this.sums.totals();
-    return this.horizons.map((horizon, i) => {
-      const { value, standardError } = this.sums.measure((part) => part[2 * i + 1] / part[2 * i]);
-      return {
-        horizon,
-        mean: totals[2 * i] > 0 ? value : undefined,
-        standardError: Number.isFinite(standardError) ? standardError : undefined,
-        volume: totals[2 * i],
-      };
-    });
-  }
+export function edgeOf(moments: Moments, fills: readonly Fill[], horizon: number): Edge {
+  const gains = new Float64Array(BLOCKS);
+  for (const fill of fills) gains[blockOf(moments, fill)] += gainOf(moments, fill, horizon) - fill.fee;
+  return { horizon, ...totalOf(gains) };
+}
+
+/** The sum of what several stretches gained, with the standard error that their scatter gives it. */
+export function totalOf(gains: Float64Array | readonly number[]): { total: number; standardError: number } {
+  let total = 0;
+  let squares = 0;
+  for (const gain of gains) total += gain;
+  for (const gain of gains) squares += (gain - total / gains.length) ** 2;
+  return { total, standardError: Math.sqrt((squares * gains.length) / (gains.length - 1)) };
+}
+
+function gainOf(moments: Moments, { period, time, price, quantity, midBefore }: Fill, horizon: number): number {
+  return quantity * ((horizon === 0 ? midBefore : midAt(moments, period, time + horizon)) - price);
+}
+
+function blockOf({ seconds }: Moments, { period, time }: Fill): number {
+  return blockAt((time + period.shift) / seconds);
 }

@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { HostedService } from '../access/host.js';
 import { buildBaseApp } from './base-app.js';
+import { addMarketSocket } from './market-socket.js';
 import { addPages } from './pages.js';
 import { addRpcRoutes } from './rpc-routes.js';
 
@@ -8,6 +9,7 @@ import { addRpcRoutes } from './rpc-routes.js';
 export function buildApp(service: HostedService): FastifyInstance {
   const app = buildBaseApp(service, () => (service.presetLoader.loaded ? undefined : 'the presets are being solved'));
   addRpcRoutes(app, service);
+  addMarketSocket(app, service);
   addPages(app, service);
   return app;
 }

@@ -9,6 +9,7 @@ import type { Host } from '../access/host.js';
 import { refuseConnection, routeNotFound, sendError } from './errors.js';
 import { OriginGuard } from './origin-guard.js';
 import { recordSuccess, routeConfig } from './route-call.js';
+import { SelectiveRequest } from './upgrade.js';
 
 /** How long a client may take to send a whole request. */
 const RECEIVE_TIMEOUT_MS = 300_000;
@@ -19,8 +20,11 @@ const RECEIVE_TIMEOUT_MS = 300_000;
  */
 export function buildBaseApp(host: Host, whyNotReady: () => string | undefined): FastifyInstance {
   const { tls } = host;
+  const http = { IncomingMessage: SelectiveRequest };
   const app = Fastify({
-    ...(tls && { https: { cert: tls.cert, key: tls.key, ca: tls.clientCa, requestCert: tls.clientCa !== undefined } }),
+    ...(tls
+      ? { https: { ...http, cert: tls.cert, key: tls.key, ca: tls.clientCa, requestCert: tls.clientCa !== undefined } }
+      : { http }),
     bodyLimit: DEFAULT_REQUEST_BYTES,
     requestTimeout: RECEIVE_TIMEOUT_MS,
     keepAliveTimeout: Math.ceil(host.settings.idleTimeout * 1000),

@@ -42,6 +42,31 @@ describe('fills', () => {
     expect(bought([sale(1, 98, 1000)], { ...queue, symmetricSpread: 4 })).toBe(0);
   });
 
+  test.each(['through', 'queue', 'touch'])(
+    'a book that reaches the order fills all that is left, under %s',
+    (fillRule) => {
+      const { fillsByCause, spreadEarned } = replay([[OPEN, sale(1, 98, 3), book(2, 97, 99), book(30, 97, 99)]], {
+        fillRule,
+      });
+      expect(fillsByCause).toEqual([
+        { cause: 'at_price', fills: 0, volume: 0, edge: 0 },
+        { cause: 'through', fills: 1, volume: 3, edge: -3 },
+        { cause: 'crossed', fills: 1, volume: 7, edge: -7 },
+      ]);
+      expect(spreadEarned).toBe(10);
+    },
+  );
+
+  test('of the books that share a time only the last counts, unless a trade lies between', () => {
+    expect(bought([book(1, 97, 99), book(1, 99, 101)])).toBe(0);
+    expect(bought([book(1, 97, 99), sale(1, 99.5), book(1, 99, 101)])).toBe(10);
+  });
+
+  test('a partly filled order keeps its place, and is not topped up', () => {
+    const outcome = replay([[OPEN, sale(1, 99, 34), sale(2, 99, 100), CLOSE]], { fillRule: 'queue' });
+    expect(outcome).toMatchObject({ volume: 10, fills: 2, messages: 3 });
+  });
+
   test('the queue needs sizes', () => {
     const rows = [{ time: 0, bid: 99, ask: 101 }, sale(1, 99)];
     expect(() => replay([rows], { fillRule: 'queue' })).toThrow(/fillRule cannot be queue/);
@@ -56,8 +81,18 @@ describe('latency', () => {
   test('an order is not live until it arrives, nor replaced until the change does', () => {
     expect(bought([sale(0.05, 98)])).toBe(0);
     const falls = (time) => [book(1, 97, 100), sale(time, 98)];
+    expect(bought(falls(1.1))).toBe(10);
     expect(bought(falls(1.05))).toBe(10);
     expect(bought(falls(1.15))).toBe(0);
+  });
+
+  test('an order takes effect after an event at its very time, whatever the rounding of the sum', () => {
+    expect(0.7 + 0.1).toBeLessThan(0.8);
+    expect(bought([book(0.7, 97, 100), sale(0.8, 98)])).toBe(10);
+  });
+
+  test('with no latency, a decision still waits for all of its moment', () => {
+    expect(bought([sale(1, 98), sale(1, 98)], { latency: 0 })).toBe(10);
   });
 
   test('a filled side stays empty for the latency, whatever was already on its way', () => {
@@ -66,13 +101,14 @@ describe('latency', () => {
   });
 
   test('an order that would trade on arrival is refused', () => {
-    const outcome = replay([[OPEN, book(0.05, 96, 98), sale(0.12, 96), CLOSE]]);
+    const outcome = replay([[OPEN, book(0.05, 96, 98), sale(0.12, 96), book(10, 96, 98)]]);
     expect(outcome).toMatchObject({ rejectedOrders: 1, fills: 0 });
   });
 });
 
 describe('accounts', () => {
-  const rows = [OPEN, sale(1, 90), book(2, 95, 97), book(5, 101, 103), book(10, 101, 103)];
+  // The mid falls to 96 and rises to 102, and the book never reaches a quote.
+  const rows = [OPEN, sale(1, 90), book(1, 95, 97), book(5, 96, 108), book(10, 101, 103)];
 
   test('a worked example', () => {
     const outcome = replay([rows], { venue: { makerFeeRate: 0.01 }, markOutHorizons: [0, 2, 5, 20] });
@@ -85,6 +121,18 @@ describe('accounts', () => {
     expect(outcome.inventory.rms).toBeCloseTo(Math.sqrt(90), 12);
     expect(outcome.markOuts.map(({ mean }) => mean)).toEqual([2, -2, 4, undefined]);
     expect([outcome.profitCurve[0], outcome.profitCurve.at(-1)]).toEqual([0, outcome.profit]);
+  });
+
+  test('the edge is after fees, and a late fill is valued at the close', () => {
+    const late = [OPEN, sale(1, 90), book(11, 100, 102), book(11.5, 100.5, 102.5), book(20, 101, 103)];
+    const { edges, fees } = replay([late], { venue: { makerFee: 0.5 } });
+    expect(fees).toBe(5);
+    expect(edges.map(({ horizon, total }) => [horizon, total])).toEqual([
+      [10, 10 * (101 - 98.5) - 5],
+      [60, 10 * (102 - 98.5) - 5],
+    ]);
+    // One fill is all the evidence, so the error is as large as the edge.
+    expect(edges[0].standardError).toBeCloseTo(20, 10);
   });
 
   test('predicted fills are the rate at the live distance over the live time', () => {
