@@ -4,8 +4,8 @@ import { DEFAULT_MAX_GAP_SECONDS, DEFAULT_MAX_UNPACKED_BYTES } from '../research
 
 /** The flags that `addMarketDataOptions` adds, as commander parses them. */
 export interface MarketDataFlags extends ReadOptions {
-  readonly trades: string;
-  readonly quotes: string;
+  readonly trades: readonly string[];
+  readonly quotes: readonly string[];
 }
 
 /** For each read option, its flag and help. */
@@ -17,6 +17,11 @@ const READ_FLAGS: Record<keyof ReadOptions, readonly [string, string]> = {
   quoteLotSize: ['--quote-lot-size <number>', "multiply the quotes' sizes by this: 100 for round lots"],
   symbol: ['--symbol <symbol>', 'the instrument to keep from files that hold several'],
   exchange: ['--exchange <code>', 'the exchange to keep from files that hold several'],
+  where: ['--where <list>', 'keep the rows whose columns hold these values: strike=6000,right=C'],
+  keepOffExchange: ['--keep-off-exchange', 'keep prints that were reported off the exchanges'],
+  missingSide: ['--missing-side <meaning>', 'what a blank or 0 price in a quote means: empty or unchanged'],
+  tradeTimeShift: ['--trade-time-shift <number>', "seconds to add to the trades' times, when the two clocks differ"],
+  allowImplausible: ['--allow-implausible', "go on when the data does not behave like one instrument's market"],
   tradingHours: ['--trading-hours <windows>', 'the hours to keep each day, such as 09:30-16:00'],
   timeZone: ['--time-zone <zone>', 'zone of the trading hours and of times without one, such as America/New_York'],
   from: ['--from <time>', 'keep rows from this ISO date or time on'],
@@ -32,14 +37,18 @@ const READ_FLAGS: Record<keyof ReadOptions, readonly [string, string]> = {
     '--max-unpacked-bytes <number>',
     `the most that one file may unpack to (default: ${DEFAULT_MAX_UNPACKED_BYTES})`,
   ],
-  maxRows: ['--max-rows <number>', 'the most rows that one file may have (default: no limit)'],
+  maxRows: ['--max-rows <number>', 'the most rows that the trades, or the quotes, may have (default: no limit)'],
 };
 
-/** Adds the two files and a flag for each read option. */
+/** Adds the files and a flag for each read option. */
 export function addMarketDataOptions(command: Command): Command {
   command
-    .requiredOption('--trades <file>', 'trades, or LOBSTER messages: CSV or TSV, plain, gzip or zip')
-    .requiredOption('--quotes <file>', 'top-of-book quotes, or a LOBSTER order book');
+    .requiredOption('--trades <files...>', 'trades, or LOBSTER messages: CSV, TSV or Parquet; plain, gzip, zstd or zip')
+    .requiredOption('--quotes <files...>', 'top-of-book quotes, or LOBSTER order books');
+  return addReadOptions(command);
+}
+
+export function addReadOptions(command: Command): Command {
   for (const [flag, help] of Object.values(READ_FLAGS)) {
     const option = new Option(flag, help).helpGroup('Reading the files:');
     command.addOption(flag.endsWith('<number>') ? option.argParser(parseNumber) : option);
@@ -47,18 +56,21 @@ export function addMarketDataOptions(command: Command): Command {
   return command;
 }
 
-/** The arguments of `readMarketData`, from a command's flags. */
+/** The arguments of `readMarketData` and `groupByDay`, from a command's flags. */
 export function marketDataInput(flags: MarketDataFlags): {
-  trades: DataSource;
-  quotes: DataSource;
+  trades: DataSource[];
+  quotes: DataSource[];
   options: ReadOptions;
 } {
-  const given = Object.entries(flags).filter(([name]) => Object.hasOwn(READ_FLAGS, name));
-  return {
-    trades: { name: flags.trades, path: flags.trades },
-    quotes: { name: flags.quotes, path: flags.quotes },
-    options: Object.fromEntries(given),
-  };
+  return { trades: flags.trades.map(fileSource), quotes: flags.quotes.map(fileSource), options: readOptionsOf(flags) };
+}
+
+export function fileSource(path: string): DataSource {
+  return { name: path, path };
+}
+
+export function readOptionsOf(flags: ReadOptions): ReadOptions {
+  return Object.fromEntries(Object.entries(flags).filter(([name]) => Object.hasOwn(READ_FLAGS, name)));
 }
 
 function parseNumber(text: string): number {

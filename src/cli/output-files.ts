@@ -38,9 +38,9 @@ export function checkOutputFiles(
   const given = (names: readonly string[]): string[] => names.filter((name) => typeof values[name] === 'string');
   for (const name of given(outputs)) checkWritable(`--${name}`, String(values[name]));
   for (const name of given(outputs)) {
-    const same = given([...inputs, ...outputs]).find(
-      (other) => other !== name && identityOf(String(values[other])) === identityOf(String(values[name])),
-    );
+    const identity = identityOf(String(values[name]));
+    const isSame = (path: unknown): boolean => typeof path === 'string' && identityOf(path) === identity;
+    const same = [...inputs, ...outputs].find((other) => other !== name && [values[other]].flat().some(isSame));
     if (same) throw fieldError([{ field: `--${name}`, description: `must not be the same file as --${same}` }]);
   }
 }

@@ -29,7 +29,7 @@ async function runOverBoth(request) {
 test('files go to a calibration, and that to a quote and a backtest, over HTTP and gRPC', async () => {
   const calibration = await runOverBoth({ calibration: { data, typicalPosition: 200, orderSize: 100 } });
   const { variant, method, model, state, venue } = calibration.result.calibration;
-  expect(calibration.spec.calibration.data).toEqual(emptied);
+  expect(calibration.spec.calibration.data).toEqual({ ...emptied, moreTrades: [], moreQuotes: [] });
   expect(Math.abs(model.arrivalDecay / 40 - 1)).toBeLessThan(0.1);
 
   const { stock } = await http.quote({ variant, method, model, state, venue });

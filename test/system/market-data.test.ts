@@ -40,16 +40,15 @@ describeWithData('real market data', ['market-data'], () => {
     expect(Math.round(roughDecay(data))).toBe(19);
   });
 
-  it('lean-ibm has no header, one-sided updates and extended hours', async () => {
+  it('lean-ibm needs no options, and keeps the prints that met a book in regular hours', async () => {
     const files = ['lean-ibm', '20131007_trade.zip', '20131007_quote.zip'] as const;
-    const options = { tradeColumns: 'time,price,size', quoteColumns: 'time,bid,bidSize,ask,askSize', priceScale: 1e4 };
-    const whole = await readSet(...files, options);
-    expect(whole.quoteFile.rowsRead).toBe(109_067);
-    expect(causes(whole.quoteFile)).toMatchObject({ locked_book: 658, crossed_book: 89 });
-    expect(whole.tradeFile.notes.join()).toMatch(/--trading-hours/);
+    const data = await readSet(...files);
+    expect([data.origin, data.periods.length, data.quoteFile.rowsRead]).toEqual(['2013-10-07T13:30:00Z', 1, 109_067]);
+    expect([data.trades.time.length, new Set(data.quotes.time).size]).toEqual([16_659, 44_895]);
+    expect(causes(data.tradeFile).off_exchange).toBe(7391);
 
-    const regular = await readSet(...files, { ...options, tradingHours: '09:30-16:00' });
-    expect(regular.periods).toHaveLength(1);
-    expect(Math.round(roughDecay(regular))).toBe(60);
+    const named = { tradeColumns: 'time,price,size', quoteColumns: 'time,bid,bidSize,ask,askSize', priceScale: 1e4 };
+    expect((await readSet(...files, { ...named, tradingHours: '09:30-16:00' })).trades).toEqual(data.trades);
+    expect(Math.round(roughDecay(await readSet(...files, { keepOffExchange: true })))).toBe(60);
   });
 });

@@ -4,13 +4,14 @@ import {
   checkReadOptions,
   type DataSource,
   type MarketData,
+  type ReadOptions,
   readMarketData,
 } from '../../research/market-data/index.js';
 import { checkWithin } from './experiment.js';
 
 /** The most that one uploaded file may unpack to. */
 export const MAX_UNPACKED_UPLOAD_BYTES = 256 * 2 ** 20;
-/** The most rows in one uploaded file, which bounds the memory of a job. */
+/** The most rows of trades, or of quotes, that are read together, which bounds the memory of a job. */
 export const MAX_UPLOAD_ROWS = 5_000_000;
 
 /** The part of a request that calibrations and backtests share. */
@@ -23,14 +24,23 @@ export function checkUpload({ data }: Upload, prefix: string): void {
   checkWithin(`${prefix}data.`, () => checkReadOptions(data?.options ?? {}));
 }
 
-/** Reads the request's own bytes. A file's name is only ever a label. */
-export function readUpload({ data }: Upload, onProgress: ProgressListener): Promise<MarketData> {
-  const source = (file: DataFile | undefined, label: string): DataSource => ({
-    name: file?.name || label,
-    bytes: file?.content ?? new Uint8Array(0),
-  });
-  const options = { ...data?.options, maxUnpackedBytes: MAX_UNPACKED_UPLOAD_BYTES, maxRows: MAX_UPLOAD_ROWS };
-  return readMarketData(source(data?.trades, 'trades'), source(data?.quotes, 'quotes'), options, onProgress);
+/** The arguments of `readMarketData` and `groupByDay`, from a request's own bytes. A file's name is only ever a label. */
+export function uploadedFiles({ data }: Upload): { trades: DataSource[]; quotes: DataSource[]; options: ReadOptions } {
+  const sources = (label: string, first: DataFile | undefined, more: readonly DataFile[] = []): DataSource[] =>
+    [first, ...more].map((file, i) => ({
+      name: file?.name || (more.length > 0 ? `${label} ${i + 1}` : label),
+      bytes: file?.content ?? new Uint8Array(0),
+    }));
+  return {
+    trades: sources('trades', data?.trades, data?.moreTrades),
+    quotes: sources('quotes', data?.quotes, data?.moreQuotes),
+    options: { ...data?.options, maxUnpackedBytes: MAX_UNPACKED_UPLOAD_BYTES, maxRows: MAX_UPLOAD_ROWS },
+  };
+}
+
+export function readUpload(request: Upload, onProgress: ProgressListener): Promise<MarketData> {
+  const { trades, quotes, options } = uploadedFiles(request);
+  return readMarketData(trades, quotes, options, onProgress);
 }
 
 /** The request without the content of its files. */
@@ -38,5 +48,6 @@ export function withoutContent<Request extends Upload>(request: Request): Reques
   // A job's spec is stored as JSON, where no bytes are the empty string. Protobuf encodes that as it does no bytes.
   const emptied = (file: DataFile | undefined): object => ({ name: file?.name ?? '', content: '' });
   const { data } = request;
-  return { ...request, data: { ...data, trades: emptied(data?.trades), quotes: emptied(data?.quotes) } };
+  const more = { moreTrades: data?.moreTrades?.map(emptied), moreQuotes: data?.moreQuotes?.map(emptied) };
+  return { ...request, data: { ...data, trades: emptied(data?.trades), quotes: emptied(data?.quotes), ...more } };
 }

@@ -56,6 +56,11 @@ export interface MarketData {
   readonly symbol: string | undefined;
   /** What time 0 is: an ISO time, or `midnight` for files without dates. */
   readonly origin: string;
+  readonly looksLikeUsStock: boolean;
+  /** Whether the trade file tells off-exchange prints apart, or is of one exchange and so has none. */
+  readonly marksOffExchange: boolean;
+  /** Whether the files give the order of events that share a time. If so, print i came just after quote `book[i]`. */
+  readonly givesEventOrder: boolean;
   readonly trades: Trades;
   readonly quotes: Quotes;
   readonly periods: readonly TradingPeriod[];

@@ -19,6 +19,16 @@ export interface ReadOptions {
   readonly symbol?: string | undefined;
   /** The exchange to keep from files that hold several. */
   readonly exchange?: string | undefined;
+  /** Keep the rows whose columns hold these values, such as `strike=6000,right=C`. */
+  readonly where?: string | undefined;
+  /** Keep prints that were reported off the exchanges. */
+  readonly keepOffExchange?: boolean | undefined;
+  /** What a blank or 0 price in a quote means: `empty` or `unchanged`. */
+  readonly missingSide?: string | undefined;
+  /** Seconds to add to the times of the trades, when their clock differs from that of the quotes. */
+  readonly tradeTimeShift?: number | undefined;
+  /** Go on, with a note, when the data does not behave like one instrument's market. */
+  readonly allowImplausible?: boolean | undefined;
   /** The hours to keep each day, such as `09:30-16:00` or `09:00-11:30,12:30-15:00`. */
   readonly tradingHours?: string | undefined;
   /** The IANA zone of `tradingHours` and of every time that names no zone, such as `America/New_York`. */
@@ -37,11 +47,12 @@ export interface ReadOptions {
   readonly encoding?: string | undefined;
   /** The most bytes that one file may unpack to. 4 GiB by default. */
   readonly maxUnpackedBytes?: number | undefined;
-  /** The most rows that one file may have. Memory follows rows, and a row can be as short as six bytes. */
+  /** The most rows that the trades, or the quotes, may have. Memory follows rows, and a row can be as short as six bytes. */
   readonly maxRows?: number | undefined;
 }
 
 export type TimeUnit = 's' | 'ms' | 'us' | 'ns' | 'hhmmss';
+export type MissingSide = 'empty' | 'unchanged';
 export type DecimalMark = '.' | ',';
 
 /** Seconds since local midnight. A window that runs past midnight closes after 86400. */
@@ -59,6 +70,11 @@ export interface ReadSettings {
   readonly quoteLotSize: number | undefined;
   readonly symbol: string | undefined;
   readonly exchange: string | undefined;
+  readonly where: ReadonlyMap<string, string>;
+  readonly keepOffExchange: boolean;
+  readonly missingSide: MissingSide | undefined;
+  readonly tradeTimeShift: number;
+  readonly allowImplausible: boolean;
   readonly tradingHours: readonly DailyWindow[] | undefined;
   readonly timeZone: TimeZone | undefined;
   readonly from: Moment | undefined;
@@ -69,6 +85,8 @@ export interface ReadSettings {
   readonly encoding: string | undefined;
   readonly maxUnpackedBytes: number;
   readonly maxRows: number;
+  /** Each file is read only this far, for a quick look at it. */
+  readonly firstRows?: number;
 }
 
 export const DEFAULT_MAX_GAP_SECONDS = 1800;
@@ -110,6 +128,14 @@ export function resolveReadOptions(options: ReadOptions): ReadSettings {
     quoteLotSize: read('quoteLotSize', 'greater than 0', positive),
     symbol: read('symbol', 'a symbol', nonBlank),
     exchange: read('exchange', 'an exchange as the files name it', nonBlank),
+    where: read('where', 'columns with their values, such as strike=6000,right=C', parseWhere) ?? new Map(),
+    keepOffExchange: options.keepOffExchange === true,
+    missingSide: read('missingSide', 'empty or unchanged', (meaning) => oneOf(meaning, ['empty', 'unchanged'])),
+    tradeTimeShift:
+      read('tradeTimeShift', 'at most two days either way', (shift) =>
+        Math.abs(shift) <= 172_800 ? shift : undefined,
+      ) ?? 0,
+    allowImplausible: options.allowImplausible === true,
     tradingHours: read('tradingHours', 'windows that do not overlap, such as 09:30-16:00', parseTradingHours),
     timeZone: read('timeZone', 'an IANA zone, such as America/New_York or UTC', TimeZone.named),
     from: read('from', moment, parseMoment),
@@ -145,7 +171,13 @@ function knownEncoding(label: string): string | undefined {
   }
 }
 
-function parseTradingHours(text: string): DailyWindow[] | undefined {
+function parseWhere(text: string): Map<string, string> | undefined {
+  const pairs = text.split(',').map((item) => /^([^=]+)=(.*)$/s.exec(item.trim()));
+  const values = new Map(pairs.flatMap((pair) => (pair ? [[pair[1].trim(), pair[2].trim()] as const] : [])));
+  return values.size === pairs.length ? values : undefined;
+}
+
+export function parseTradingHours(text: string): DailyWindow[] | undefined {
   const windows: DailyWindow[] = [];
   for (const part of text.split(',')) {
     const [open, close, ...rest] = part.split(/[-–]/).map(secondsOfDay);

@@ -39,10 +39,12 @@ describe('the flags', () => {
       .opts<MarketDataFlags>();
 
   it('become sources and options', () => {
-    const flags = parse('--trades t.csv --quotes q.gz --json --price-scale 1e4 --time-zone UTC --max-gap-seconds 60');
+    const flags = parse(
+      '--trades t.csv u.csv --quotes q.gz --trades v.csv --json --price-scale 1e4 --time-zone UTC --max-gap-seconds 60',
+    );
     expect(marketDataInput(flags)).toEqual({
-      trades: { name: 't.csv', path: 't.csv' },
-      quotes: { name: 'q.gz', path: 'q.gz' },
+      trades: ['t.csv', 'u.csv', 'v.csv'].map((path) => ({ name: path, path })),
+      quotes: [{ name: 'q.gz', path: 'q.gz' }],
       options: { priceScale: 10_000, timeZone: 'UTC', maxGapSeconds: 60 },
     });
   });

@@ -11,9 +11,11 @@ export type DataSource =
 
 export type FileKind = 'trades' | 'quotes';
 
-/** How much of a file has been read, from 0 to 1. It stays 0 for a pipe. */
 export interface ReadPosition {
+  /** How much of the file has been read, from 0 to 1. It stays 0 for a pipe. */
   fraction: number;
+  /** The name of the file being read inside an archive. */
+  entry?: string;
 }
 
 const CHUNK_BYTES = 256 * 1024;
@@ -124,6 +126,7 @@ async function* unzip(source: DataSource, kind: FileKind, position: ReadPosition
     : yauzl.openPromise(source.path, { autoClose: false }));
   try {
     const entry = await chooseEntry(zip, source.name, kind);
+    position.entry = entry.fileName;
     let done = 0;
     let checksum = 0;
     for await (const chunk of await zip.openReadStreamPromise(entry)) {

@@ -58,3 +58,17 @@ export function parseMoment(text: string): Moment | undefined {
   if (midnight === undefined || (zone && offset === undefined)) return undefined;
   return { seconds: midnight + Number(hour) * 3600 + Number(minute) * 60 + Number(second), offset };
 }
+
+/** The midnight of the one date in a file's name, or else in the nearest folder's. */
+export function dateInName(path: string): number | undefined {
+  for (const name of path.split(/[/\\]/).reverse()) {
+    const found = [...name.matchAll(/(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)/g)];
+    const dates = new Set(found.flatMap(([, year, , month, day]) => midnightOf(year, month, day) ?? []));
+    if (dates.size > 0) return dates.size === 1 ? [...dates][0] : undefined;
+  }
+  return undefined;
+}
+
+export function isoDate(seconds: number): string {
+  return new Date(seconds * 1000).toISOString().slice(0, 10);
+}

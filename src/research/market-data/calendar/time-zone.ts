@@ -2,7 +2,9 @@ import { parseOffset, SECONDS_PER_DAY } from './dates.js';
 
 /** Clocks change only on a quarter of an hour, so one look-up serves all of it. */
 const QUARTER_HOUR = 900;
-const MOST_CACHED_OFFSETS = 100_000;
+const MOST_CACHED_OFFSETS = 40_000;
+const MOST_CACHED_ZONES = 16;
+const zones = new Map<string, TimeZone>();
 
 /** An IANA zone's offsets from UTC. All times are in seconds since 1970. */
 export class TimeZone {
@@ -12,7 +14,11 @@ export class TimeZone {
 
   static named(name: string): TimeZone | undefined {
     try {
-      return new TimeZone(new Intl.DateTimeFormat('en-US', { timeZone: name.trim(), timeZoneName: 'longOffset' }));
+      const zone =
+        zones.get(name) ??
+        new TimeZone(new Intl.DateTimeFormat('en-US', { timeZone: name.trim(), timeZoneName: 'longOffset' }));
+      if (zones.size < MOST_CACHED_ZONES) zones.set(name, zone);
+      return zone;
     } catch {
       return undefined;
     }

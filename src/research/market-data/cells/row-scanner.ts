@@ -32,6 +32,19 @@ export class RowScanner {
 
   constructor(readonly delimiter: number) {}
 
+  /** A scanner that stands on a row of these cells. */
+  static of(cells: readonly string[], line: number): RowScanner {
+    const row = new RowScanner(LINE_FEED);
+    row.bytes = Buffer.from(cells.join('\n'));
+    for (const [cell, text] of cells.entries()) {
+      row.starts[cell] = cell === 0 ? 0 : row.ends[cell - 1] + 1;
+      row.ends[cell] = row.starts[cell] + Buffer.byteLength(text);
+    }
+    row.count = cells.length;
+    row.line = line;
+    return row;
+  }
+
   /** Goes on with more text, which must end in a line break at `limit`. */
   load(bytes: Buffer, limit: number, isLast: boolean): void {
     this.bytes = bytes;

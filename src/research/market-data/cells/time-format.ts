@@ -7,14 +7,14 @@ import { nearlyAll, plainName, sampleColumn, type Table } from './table.js';
 export interface TimeColumns {
   readonly table: Table;
   readonly names: readonly string[];
-  readonly columns: { readonly [Role in 'time' | 'date' | 'nanoseconds']?: number };
-  readonly vendor: string | undefined;
+  readonly columns: { readonly [Role in 'time' | 'date' | 'milliseconds' | 'nanoseconds']?: number };
+  readonly vendor: { readonly dayUnit?: TimeUnit } | undefined;
 }
 
 /** How a file writes its times. */
 export interface TimeFormat {
-  /** `clock` is text such as 09:30:00.125, with or without a date before it. */
-  readonly unit: TimeUnit | 'clock';
+  /** `clock` is text such as 09:30:00.125, with or without a date before it. `compact` is 20240131 093000125. */
+  readonly unit: TimeUnit | 'clock' | 'compact';
   /** Numbers count from 1970 rather than from midnight. */
   readonly isEpoch: boolean;
   /** The unit was taken from the size of the numbers, on the grounds that they are times of one day. */
@@ -35,7 +35,8 @@ const FIRST_TELLING_SECOND = 3600;
 const EPOCH_SPREAD = 0.02;
 const FEWEST_EXPONENT_DIGITS = 12;
 const PACKED_NANOSECONDS = /^[0-2]\d([0-5]\d){2}\d{9}$/;
-const COMPACT_DATE_TIME = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d([0-5]\d){2}(\d{3})*$/;
+const COMPACT_DATE_TIME =
+  /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([ T_-][0-2]\d([0-5]\d){2}([ .,]?\d+)?Z?|[0-2]\d([0-5]\d){2}(\d{3}|\.\d+)?)$/;
 
 /** The sample of a column of numeric times. */
 interface NumericTimes {
@@ -51,6 +52,7 @@ export function findTimeFormat(
   const column = columns.time ?? 0;
   const cells = sampleColumn(table, column);
   if (cells.filter((cell) => cell.includes(':')).length > cells.length / 2) return format('clock');
+  if (nearlyAll(cells, (cell) => COMPACT_DATE_TIME.test(cell))) return format('compact');
 
   const refusal = (reason: DataErrorReason, problem: string): Error => {
     const { line, cells: row } = table.sample[0];
@@ -66,11 +68,10 @@ export function findTimeFormat(
   const times = { cells, values, median: values.toSorted((a, b) => a - b)[values.length >> 1] };
 
   const epochUnit = findEpochUnit(times);
-  const isDailyTaq =
-    (vendor === 'taq' && table.delimiter === '|') || nearlyAll(cells, (cell) => PACKED_NANOSECONDS.test(cell));
+  const isDailyTaq = vendor?.dayUnit === 'hhmmss' || nearlyAll(cells, (cell) => PACKED_NANOSECONDS.test(cell));
   const unit = declared ?? unitInName(names[column] ?? '') ?? epochUnit ?? (isDailyTaq ? 'hhmmss' : undefined);
   if (unit === undefined) {
-    const sinceMidnight = findDayFormat(times, vendor === 'lobster');
+    const sinceMidnight = findDayFormat(times, vendor?.dayUnit);
     if (sinceMidnight) return sinceMidnight;
     throw refusal('AMBIGUOUS_DATA', `has no clear unit; ${SET_TIME_UNIT}`);
   }
@@ -97,20 +98,28 @@ function inEpochRange(value: number, unit: CountedUnit): boolean {
   return inSeconds(value, unit) >= FIRST_EPOCH_SECOND && inSeconds(value, unit) < LAST_EPOCH_SECOND;
 }
 
-/** Epoch times lie within a year or so of each other, which tells them from times of day of the same size. */
-function findEpochUnit({ values, median }: NumericTimes): CountedUnit | undefined {
-  const close = values.filter((value) => Math.abs(value - median) < EPOCH_SPREAD * median);
-  return close.length > values.length / 2 ? COUNTED_UNITS.find((unit) => inEpochRange(median, unit)) : undefined;
+/** The unit in which a number is a time since 1970, if there is one. */
+export function epochUnitOf(value: number): CountedUnit | undefined {
+  return COUNTED_UNITS.find((unit) => inEpochRange(value, unit));
 }
 
-function findDayFormat({ cells, values, median }: NumericTimes, isLobster: boolean): TimeFormat | undefined {
-  if (median < SECONDS_PER_DAY && (isLobster || !values.every(Number.isInteger))) return format('s');
+/** Epoch times lie within a year or so of each other, in whatever units, which tells them from times of day. */
+function findEpochUnit({ values, median }: NumericTimes): CountedUnit | undefined {
+  const secondsOf = (value: number): number => inSeconds(value, epochUnitOf(value) ?? 's');
+  const middle = secondsOf(median);
+  const close = values.filter((value) => Math.abs(secondsOf(value) - middle) < EPOCH_SPREAD * middle);
+  return close.length > values.length / 2 ? epochUnitOf(median) : undefined;
+}
+
+function findDayFormat({ cells, values, median }: NumericTimes, usual: TimeUnit | undefined): TimeFormat | undefined {
+  if (usual && usual !== 'hhmmss' && inSeconds(median, usual) < SECONDS_PER_DAY) return format(usual);
+  if (median < SECONDS_PER_DAY && !values.every(Number.isInteger)) return format('s');
   const unit = COUNTED_UNITS.find(
     (candidate) =>
       inSeconds(median, candidate) >= FIRST_TELLING_SECOND && inSeconds(median, candidate) < SECONDS_PER_DAY,
   );
   // Counts are not padded with zeros, and one that runs up from nothing could be in any unit.
-  const isCount = !cells.some((cell) => /^0\d/.test(cell)) && !nearlyAll(cells, (cell) => COMPACT_DATE_TIME.test(cell));
+  const isCount = !cells.some((cell) => /^0\d/.test(cell));
   const startsLate = nearlyAll(values, (value) => value > median / 2);
   return unit && isCount && startsLate ? { ...format(unit), mustFitInDay: true } : undefined;
 }
@@ -127,6 +136,8 @@ function unitInName(name: string): CountedUnit | undefined {
 
 export function describeTimeFormat({ unit, isEpoch }: TimeFormat): string | undefined {
   if (unit === 'clock') return undefined;
+  if (unit === 'compact')
+    return 'Times are the digits of a date and a clock, YYYYMMDD HHMMSS and then fractions of a second.';
   if (unit === 'hhmmss') return 'Times are the digits of a clock, HHMMSS and then fractions of a second.';
   return `Times are ${UNIT_WORDS[unit]} since ${isEpoch ? '1970' : 'midnight'}.`;
 }

@@ -1,10 +1,12 @@
 import { type DateOrder, dateReadings, parseOffset, SECONDS_PER_DAY } from '../calendar/dates.js';
+import { TimeZone } from '../calendar/time-zone.js';
 import { dataError, optionName, shown, UnreadableRow } from '../data-error.js';
 import type { ReadSettings } from '../read-options.js';
 import { CellCache } from './cell-cache.js';
-import type { RowScanner } from './row-scanner.js';
+import { RowScanner } from './row-scanner.js';
 import { sampleColumn } from './table.js';
 import {
+  epochUnitOf,
   FIRST_EPOCH_SECOND,
   findTimeFormat,
   LAST_EPOCH_SECOND,
@@ -17,14 +19,21 @@ import {
 /** What times are measured against: UTC, a wall clock in an unknown zone, or the midnight of an unknown day. */
 export type ClockKind = 'utc' | 'local' | 'undated';
 
+export interface TimeSettings extends Pick<ReadSettings, 'timeUnit' | 'dateOrder' | 'timeZone'> {
+  /** The midnight of the day, for a file whose rows have no dates. */
+  readonly date?: number | undefined;
+}
+
 /** What follows the digits of a clock: AM or PM, and a zone. */
 interface ClockSuffix {
   readonly halfDay: 0 | 12 | undefined;
-  readonly offset: number | undefined;
+  /** Seconds ahead of UTC, or a zone by its name. */
+  readonly offset: number | TimeZone | undefined;
 }
 
 const ZERO = 48;
 const COLON = 58;
+const LETTER_Z = 90;
 const POINT = 46;
 const COMMA = 44;
 const NO_SUFFIX: ClockSuffix = { halfDay: undefined, offset: undefined };
@@ -36,11 +45,13 @@ export class TimeReader {
   /** The time last read: seconds since 1970 or since midnight, and nanoseconds beyond them. */
   seconds = 0;
   nanoseconds = 0;
+  /** The seconds since midnight as they were written, unless the time counts from 1970. */
+  secondOfDay = 0;
   /** Known once a time has been read. */
   kind: ClockKind | undefined;
 
   private readonly column: number;
-  private readonly unitDigits: number;
+  private unitDigits: number;
   private readonly dates = new CellCache((text) => this.parseDate(text));
   private readonly suffixes = new CellCache(parseSuffix);
   private readonly dateOrder: DateOrder | undefined;
@@ -48,12 +59,12 @@ export class TimeReader {
 
   constructor(
     private readonly layout: TimeColumns,
-    private readonly settings: ReadSettings,
+    private readonly settings: TimeSettings,
   ) {
     this.format = findTimeFormat(layout, settings.timeUnit);
     const { unit } = this.format;
     this.column = layout.columns.time ?? 0;
-    this.unitDigits = unit === 'clock' || unit === 'hhmmss' ? 0 : UNIT_DIGITS[unit];
+    this.unitDigits = unit === 'clock' || unit === 'compact' || unit === 'hhmmss' ? 0 : UNIT_DIGITS[unit];
     this.dateOrder = settings.dateOrder ?? evidentDateOrder(layout);
   }
 
@@ -62,6 +73,8 @@ export class TimeReader {
     const { unit, isEpoch, mustFitInDay } = this.format;
     if (unit === 'clock') {
       this.readClock(row);
+    } else if (unit === 'compact') {
+      this.readCompact(row);
     } else {
       if (!this.readNumber(row.bytes, row.starts[this.column], row.ends[this.column])) this.readRespelled(row);
       if (!isEpoch) {
@@ -71,12 +84,40 @@ export class TimeReader {
         if (this.seconds >= FIRST_EPOCH_SECOND) throw this.unreadable(row);
         this.placeOnDate(row, undefined, undefined);
       } else if (this.seconds >= FIRST_EPOCH_SECOND && this.seconds < LAST_EPOCH_SECOND) this.kind = 'utc';
-      else throw this.unreadable(row);
+      else this.readInOtherUnit(row);
     }
-    const { nanoseconds } = this.layout.columns;
+    const { milliseconds, nanoseconds } = this.layout.columns;
+    // Some exports repeat in a column of its own the milliseconds that the time already has.
+    if (milliseconds !== undefined && this.nanoseconds === 0) {
+      this.nanoseconds = 1e6 * (wholeNumber(row.bytes, row.starts[milliseconds], row.ends[milliseconds]) || 0);
+    }
     if (nanoseconds !== undefined) {
       this.nanoseconds += wholeNumber(row.bytes, row.starts[nanoseconds], row.ends[nanoseconds]) || 0;
     }
+  }
+
+  /** The unit may change within a file. The size of an epoch time leaves no doubt about it. */
+  private readInOtherUnit(row: RowScanner): void {
+    const unit = epochUnitOf((this.seconds + this.nanoseconds / 1e9) * 10 ** this.unitDigits);
+    if (unit === undefined) throw this.unreadable(row);
+    this.unitDigits = UNIT_DIGITS[unit];
+    if (!this.readNumber(row.bytes, row.starts[this.column], row.ends[this.column])) this.readRespelled(row);
+    this.kind = 'utc';
+  }
+
+  /** Reads `YYYYMMDD HHMMSS[fraction][Z]`, with or without one character between the parts. */
+  private readCompact(row: RowScanner): void {
+    const { bytes } = row;
+    const start = row.starts[this.column];
+    const isUtc = bytes[row.ends[this.column] - 1] === LETTER_Z;
+    const end = row.ends[this.column] - (isUtc ? 1 : 0);
+    const clock = isDigit(bytes[start + 8]) ? start + 8 : start + 9;
+    const digits = clock + 6 <= end ? wholeNumber(bytes, clock, clock + 6) : Number.NaN;
+    this.seconds = clockSeconds(Math.floor(digits / 1e4), Math.floor(digits / 100) % 100, digits % 100);
+    this.nanoseconds = 0;
+    const fraction = isDigit(bytes[clock + 6]) ? clock + 6 : clock + 7;
+    if (Number.isNaN(this.seconds) || this.addFraction(bytes, fraction, end, 0) < end) throw this.unreadable(row);
+    this.placeOnDate(row, this.dates.of(bytes, start, start + 8), isUtc ? 0 : undefined);
   }
 
   /** Splits digits at the second: the unit says how many of them lie below it. */
@@ -136,7 +177,8 @@ export class TimeReader {
     if (at + 3 <= end && bytes[at] === COLON) {
       second = wholeNumber(bytes, at + 1, at + 3);
       at += 3;
-      if (at < end && (bytes[at] === POINT || bytes[at] === COMMA)) at = this.addFraction(bytes, at + 1, end, 0);
+      const hasFraction = bytes[at] === POINT || bytes[at] === COMMA || (bytes[at] === COLON && end - at > 3);
+      if (at < end && hasFraction) at = this.addFraction(bytes, at + 1, end, 0);
     }
     const suffix = at === end ? NO_SUFFIX : this.suffixes.of(bytes, at, end);
     if (suffix?.halfDay !== undefined) hour = hour > 12 ? Number.NaN : (hour % 12) + suffix.halfDay;
@@ -146,12 +188,13 @@ export class TimeReader {
   }
 
   /** Turns seconds since midnight into seconds since 1970, as far as the date and zone are known. */
-  private placeOnDate(row: RowScanner, ownDate: number | undefined, ownOffset: number | undefined): void {
+  private placeOnDate(row: RowScanner, ownDate: number | undefined, ownZone: ClockSuffix['offset']): void {
     const dateColumn = this.layout.columns.date;
-    const date = ownDate ?? (dateColumn === undefined ? undefined : this.dates.ofCell(row, dateColumn));
+    const date = ownDate ?? (dateColumn === undefined ? this.settings.date : this.dates.ofCell(row, dateColumn));
     let kind: ClockKind = 'undated';
+    this.secondOfDay = this.seconds;
     if (date !== undefined) {
-      const offset = ownOffset ?? this.zoneOffset(row, date + this.seconds);
+      const offset = typeof ownZone === 'number' ? ownZone : this.zoneOffset(row, date + this.seconds, ownZone);
       this.seconds += date - (offset ?? 0);
       kind = offset === undefined ? 'local' : 'utc';
     }
@@ -163,8 +206,7 @@ export class TimeReader {
     throw this.ambiguous(`${time} and the first do not both name a zone; set ${optionName('timeZone')}`);
   }
 
-  private zoneOffset(row: RowScanner, local: number): number | undefined {
-    const { timeZone } = this.settings;
+  private zoneOffset(row: RowScanner, local: number, timeZone = this.settings.timeZone): number | undefined {
     const offset = timeZone?.offsetOfLocal(local);
     if (timeZone === undefined || offset !== undefined) return offset;
     const problem = `a clock change skips or repeats ${shown(row.text(this.column))} in ${optionName('timeZone')}`;
@@ -197,6 +239,20 @@ export class TimeReader {
   }
 }
 
+/** What a file's own times are measured against, judged by the first that can be read. */
+export function clockKindOf(layout: TimeColumns, { timeUnit, dateOrder }: TimeSettings): ClockKind | undefined {
+  const reader = new TimeReader(layout, { timeUnit, dateOrder, timeZone: undefined });
+  for (const { line, cells } of layout.table.sample) {
+    try {
+      reader.read(RowScanner.of(cells, line));
+      break;
+    } catch (error) {
+      if (!(error instanceof UnreadableRow)) throw error;
+    }
+  }
+  return reader.kind;
+}
+
 function isDigit(byte: number): boolean {
   return byte >= ZERO && byte <= ZERO + 9;
 }
@@ -216,8 +272,10 @@ function clockSeconds(hour: number, minute: number, second: number): number {
 }
 
 function parseSuffix(text: string): ClockSuffix | undefined {
-  const [, half, zone] = /^(?:([ap])\.?m\.?)?\s*(.*)$/is.exec(text) ?? [];
-  const offset = zone ? parseOffset(zone) : undefined;
+  const [, half, zone] = /^(?:([ap])\.?m\.?(?![a-z]))?\s*(.*)$/is.exec(text) ?? [];
+  const offset = zone
+    ? (parseOffset(zone) ?? (/^\w+\/[\w/]+$/.test(zone) ? TimeZone.named(zone) : undefined))
+    : undefined;
   if (zone && offset === undefined) return undefined;
   return { halfDay: half === undefined ? undefined : half.toLowerCase() === 'p' ? 12 : 0, offset };
 }

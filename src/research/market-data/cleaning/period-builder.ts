@@ -3,6 +3,7 @@ import type { Cause, Ledger } from '../rows/ledger.js';
 import { AFTER_TRADE, BEFORE_TRADE, HALTED, NO_ORDERS, type QuoteRows } from '../rows/read-quotes.js';
 import type { TradeRows } from '../rows/read-trades.js';
 import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
+import type { EventOrder } from './arrange.js';
 import type { Coverage } from './coverage.js';
 import type { Schedule } from './schedule.js';
 
@@ -52,27 +53,38 @@ export class PeriodBuilder {
 
   /**
    * A quote with the time of a trade is taken as its consequence, so the trade goes first. Where the file marks the
-   * books around trades, the trades of one instant go with its marked rows, one by one.
+   * books around trades, the trades of one instant go with its marked rows, one by one. Where one file holds both, its
+   * lines give the order.
    */
-  build(): void {
+  build(order: EventOrder): void {
     const { columns, length } = this.files.quotes;
-    const { time, mark } = columns;
+    const { time, mark, line } = columns;
     for (let start = 0, end = 0; start < length; start = end) {
       const now = time[start];
       let lastMarked = -1;
       for (; end < length && time[end] === now; end++) {
         if (mark[end] === BEFORE_TRADE || mark[end] === AFTER_TRADE) lastMarked = end;
       }
+      // In no known order, only an instant's last book surely stood. If that is invalid, so are the steps towards it.
+      const isSuperseded = order === 'unknown' && end - start > 1 && this.bookFault(end - 1) !== undefined;
       this.takeTradesBefore(now);
-      if (lastMarked < 0) this.takeTradesAt(now, true);
+      if (lastMarked < 0 && order !== 'lines') this.takeTradesAt(now, true);
       for (let row = start; row < end; row++) {
+        if (order === 'lines') this.takeTradesUpTo(now, line[row]);
         if (mark[row] === AFTER_TRADE) this.takeTradesAt(now, row === lastMarked);
-        this.takeQuote(row);
+        this.takeQuote(row, isSuperseded);
         if (mark[row] === BEFORE_TRADE) this.takeTradesAt(now, row === lastMarked);
       }
     }
     this.takeTradesBefore(Number.POSITIVE_INFINITY);
     this.closePeriod(Number.POSITIVE_INFINITY);
+  }
+
+  private takeTradesUpTo(time: number, line: number): void {
+    const { columns, length } = this.files.trades;
+    while (this.nextTrade < length && columns.time[this.nextTrade] === time && columns.line[this.nextTrade] <= line) {
+      this.takeTrade(this.nextTrade++);
+    }
   }
 
   private takeTradesBefore(time: number): void {
@@ -105,12 +117,12 @@ export class PeriodBuilder {
     this.book[to] = this.quotesKept - 1;
   }
 
-  private takeQuote(row: number): void {
+  private takeQuote(row: number, isSuperseded: boolean): void {
     const { time, bid, ask, bidSize, askSize, line } = this.files.quotes.columns;
     const now = time[row];
     const isCovered = now >= this.coverage.first && now <= this.coverage.last;
     const unwanted = this.schedule.exclusion(now) ?? (isCovered ? undefined : 'outside_trade_file');
-    const cause = unwanted ?? this.bookFault(row);
+    const cause = unwanted ?? this.bookFault(row) ?? (isSuperseded ? 'superseded' : undefined);
     if (cause !== undefined) {
       if (unwanted === undefined) this.invalidSince = Math.min(this.invalidSince, now);
       this.files.quoteLedger.leaveOut(cause, line[row]);

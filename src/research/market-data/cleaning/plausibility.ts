@@ -1,58 +1,13 @@
 import { SECONDS_PER_DAY } from '../calendar/dates.js';
-import { SET_TIME_UNIT } from '../cells/time-format.js';
 import { dataError, optionName } from '../data-error.js';
 import type { MarketData } from '../market-data.js';
-import type { FileReader } from '../rows/file-reader.js';
 import type { Ledger } from '../rows/ledger.js';
-import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 
 // Checks for files that can be read row by row, but would give wrong numbers as a whole.
 
-interface TimedRows {
-  readonly length: number;
-  readonly columns: { readonly time: Float64Array; readonly line: Uint32Array };
-}
-
-const RUN_ROWS = 20;
-const LONGEST_STEP_BACK = 3600 * NANOSECONDS_PER_SECOND;
-/** Spreadsheets count days from 1900; these are the years 1990 to 2100. */
-const SPREADSHEET_DAYS = { first: 32_874, last: 73_051, longestSpan: 30, fewestRows: 200 };
 const FEWEST_JUDGED_ROWS = 30;
 const QUIET_BIN_SECONDS = 600;
 const STALE_SECONDS = 60;
-
-/** Refuses times without dates that sorting would scramble or that are not seconds. Call it before sorting. */
-export function checkUndatedTimes(file: FileReader, { columns, length }: TimedRows): void {
-  if (file.times?.kind !== 'undated') return;
-  const { time, line } = columns;
-  const rises = (from: number): boolean =>
-    time.subarray(from, from + RUN_ROWS).every((at, i, run) => i === 0 || at >= run[i - 1]);
-  let [first, last] = [time[0], time[0]];
-  for (let i = 1; i < length; i++) {
-    first = Math.min(first, time[i]);
-    last = Math.max(last, time[i]);
-    if (time[i - 1] - time[i] <= LONGEST_STEP_BACK || i < RUN_ROWS || i + RUN_ROWS > length) continue;
-    // One stray row is followed by a return to the earlier times; a new day is not.
-    const startsAgain = time[i + RUN_ROWS - 1] < time[i - RUN_ROWS];
-    if (!startsAgain || !rises(i - RUN_ROWS) || !rises(i)) continue;
-    const problem =
-      'the times have no dates and start again here, as on a new day; add a date column, or sort the rows';
-    throw dataError('AMBIGUOUS_DATA', `${file.ledger.name} line ${line[i]}`, problem);
-  }
-  [first, last] = [first / NANOSECONDS_PER_SECOND, last / NANOSECONDS_PER_SECOND];
-  const days = SPREADSHEET_DAYS;
-  const couldBeDays = first > days.first && last < days.last && last - first < days.longestSpan;
-  if (
-    couldBeDays &&
-    length >= days.fewestRows &&
-    file.times.format.unit === 's' &&
-    !file.settings.timeUnit &&
-    !file.layout.vendor
-  ) {
-    const problem = `the time ${first} may be a spreadsheet's count of days; export ISO times, or ${SET_TIME_UNIT}`;
-    throw dataError('AMBIGUOUS_DATA', `${file.ledger.name} line ${line[0]}`, problem);
-  }
-}
 
 /** Refuses quotes that are mostly not books, as when the bid and the ask are swapped. */
 export function checkBooks(ledger: Ledger, quotesKept: number): void {

@@ -18,9 +18,8 @@ export class Schedule {
     private readonly settings: ReadSettings,
     file: string,
   ) {
-    const { from, until, tradingHours, timeZone } = settings;
-    this.from = from ? timeline.placeOption('from', from, settings) : Number.NEGATIVE_INFINITY;
-    this.until = until ? timeline.placeOption('until', until, settings) : Number.POSITIVE_INFINITY;
+    const { tradingHours, timeZone } = settings;
+    ({ from: this.from, until: this.until } = timeline.rangeOf(settings));
     if (tradingHours && !timeZone && timeline.kind === 'utc') {
       const fix = `set ${optionName('timeZone')}, such as America/New_York or UTC`;
       throw dataError('AMBIGUOUS_DATA', file, `the zone of ${optionName('tradingHours')} is not known; ${fix}`);

@@ -1,10 +1,20 @@
+import type { FileKind } from '../bytes/unpack.js';
 import { nearlyAll, plainName, sampleColumn, type Table } from '../cells/table.js';
 import { dataError, shown } from '../data-error.js';
 import type { ReadSettings } from '../read-options.js';
-import { type Columns, columnsOption, findColumns, parseColumnChoices, type Role } from './columns.js';
-
-/** Sources whose conventions go beyond column names. */
-export type Vendor = 'databento' | 'lobster' | 'taq' | 'tardis';
+import { refineColumns } from './column-content.js';
+import { lookupName, type Role, USUAL_NAMES } from './column-names.js';
+import {
+  type ColumnChoices,
+  type Columns,
+  columnNamed,
+  columnsOption,
+  findColumns,
+  parseColumnChoices,
+} from './columns.js';
+import type { ConditionCodes } from './conditions.js';
+import { eventKindOf, isOneSide } from './events.js';
+import { LOBSTER, LOBSTER_BOOK, LOBSTER_MESSAGES, VENDORS, type Vendor } from './vendors.js';
 
 /** What a file's columns hold. */
 export interface Layout {
@@ -14,69 +24,100 @@ export interface Layout {
   readonly vendor: Vendor | undefined;
 }
 
-/** Columns that only one vendor's exports have. */
-const SIGNATURES: readonly (readonly [Vendor, RegExp])[] = [
-  ['databento', /^(tsevent|tsrecv|bidpx00)$/],
-  ['taq', /^(timem|symroot|qucond|quotecondition|natbboind|nationalbboind|trscond|salecondition)$/],
-  ['tardis', /^localtimestamp$/],
-];
-
-const LOBSTER_MESSAGE = ['time', 'eventType', 'orderId', 'size', 'price', 'direction'];
-const LOBSTER_BOOK = ['ask', 'askSize', 'bid', 'bidSize'];
-
-/** Binance's archives without a header, each with the shape of its rows: integer, number or boolean. */
-const BINANCE_TRADES: readonly (readonly [RegExp, string[]])[] = [
-  [/^i[in]{3}ibb?$/, ['id', 'price', 'qty', 'quote_qty', 'time', 'is_buyer_maker']],
-  [/^i[in]{2}iiibb?$/, ['id', 'price', 'qty', 'first_id', 'last_id', 'time', 'is_buyer_maker']],
-];
-
 const EXAMPLES = { trades: 'time,price,size', quotes: 'time,bid,bidSize,ask,askSize' };
 
-/** Works out both files together, because a LOBSTER order book is known only by its message file. */
-export function findLayouts(trades: Table, quotes: Table, settings: ReadSettings): [Layout, Layout] {
-  const tradeLayout = findLayout(trades, settings.tradeColumns, headerlessTradeNames(trades, quotes));
-  const isLobster = tradeLayout.vendor === 'lobster';
-  const bookNames = isLobster && quotes.width % LOBSTER_BOOK.length === 0 ? LOBSTER_BOOK : undefined;
-  const quoteLayout = findLayout(quotes, settings.quoteColumns, bookNames);
-  const hasNoSizes = parseColumnChoices(trades, settings.tradeColumns).picks.has('size');
-  requireColumns(tradeLayout, hasNoSizes ? ['time', 'price'] : ['time', 'price', 'size']);
-  requireColumns(quoteLayout, isLobster ? ['bid', 'ask'] : ['time', 'bid', 'ask']);
-  return [tradeLayout, isLobster ? { ...quoteLayout, vendor: 'lobster' } : quoteLayout];
+export function findTradeLayout(table: Table, settings: ReadSettings): Layout {
+  const choices = parseColumnChoices(table, settings.tradeColumns);
+  const isMessages = !table.header && isLobsterMessages(table, LOBSTER_MESSAGES, { eventType: 1, side: 5 });
+  let layout = findLayout(table, choices, settings, isMessages ? LOBSTER_MESSAGES : undefined);
+  const { names, columns } = layout;
+  if (isLobsterMessages(table, names, columns)) {
+    layout = { table, names, columns: { ...columns, side: undefined, makerSide: columns.side }, vendor: LOBSTER };
+  }
+  const hasSizes = choices.picks.has('size') || columns.totalVolume !== undefined;
+  requireColumns(layout, [
+    'time',
+    columns.lastPrice === undefined ? 'price' : 'lastPrice',
+    ...(hasSizes ? [] : ['size' as const]),
+  ]);
+  return layout;
 }
 
-function findLayout(table: Table, option: string | undefined, knownNames: readonly string[] | undefined): Layout {
-  const choices = parseColumnChoices(table, option);
-  const names = choices.names ?? table.header?.cells ?? knownNames ?? [];
-  if (choices.names && names.length > table.width) {
-    const problem = `has ${table.width} columns, but ${columnsOption(table.kind)} names ${names.length}`;
+/** A LOBSTER order book is known only by its message file, so this needs the vendor of the trades. */
+export function findQuoteLayout(table: Table, settings: ReadSettings, vendorOfTrades: Vendor | undefined): Layout {
+  const choices = parseColumnChoices(table, settings.quoteColumns);
+  const isPaired = vendorOfTrades?.pairsRows === true;
+  const layout = findLayout(
+    table,
+    choices,
+    settings,
+    isPaired && table.width % LOBSTER_BOOK.length === 0 ? LOBSTER_BOOK : undefined,
+  );
+  const { names, columns, vendor } = layout;
+  const hasSideRows = sampleColumn(table, columns.eventType).some((text) => isOneSide(eventKindOf(text)));
+  if (columns.bid === undefined && columns.ask === undefined && (hasSideRows || choices.picks.has('eventType'))) {
+    requireColumns(layout, ['time', 'price']);
+    return layout;
+  }
+  requireColumns(layout, isPaired ? ['bid', 'ask'] : ['time', 'bid', 'ask']);
+  const book = { ...columns, price: undefined, size: undefined };
+  // In Databento's sampled schemas, such as bbo-1s, ts_event is the time of the last trade and not of the book.
+  const isSampled = columns.action === undefined && columnNamed(names, 'rtype') !== undefined;
+  if (isSampled && !choices.picks.has('time')) book.time = columnNamed(names, 'ts_recv') ?? book.time;
+  const exchangeName = plainName(names[columns.exchange ?? -1] ?? '');
+  const namesBest = plainName(names[columns.bid ?? -1] ?? '').startsWith('best');
+  const isOwnBook = vendor?.hasBookPerExchange ? !namesBest : /^(venue|publisherid)$/.test(exchangeName);
+  if (isOwnBook && columns.exchange !== undefined) [book.venue, book.exchange] = [columns.exchange, undefined];
+  return { table, names, columns: book, vendor: isPaired ? vendorOfTrades : vendor };
+}
+
+function findLayout(
+  table: Table,
+  choices: ColumnChoices,
+  settings: ReadSettings,
+  knownNames: readonly string[] | undefined,
+): Layout {
+  if (choices.names && choices.names.length > table.width) {
+    const problem = `has ${table.width} columns, but ${columnsOption(table.kind)} names ${choices.names.length}`;
     throw dataError('MISSING_COLUMN', `${table.name} line ${table.sample[0].line}`, problem);
   }
-  const columns = findColumns(table, names, choices.picks);
-  const hasClock = (column: number | undefined): boolean => /\d:\d\d/.test(sampleColumn(table, column)[0] ?? '');
-  if (columns.time === undefined && hasClock(columns.date)) {
-    columns.time = columns.date;
-    columns.date = undefined;
+  const bare = table.header ? undefined : findBareFile(table, choices.names ?? []);
+  const names = bare?.names ?? choices.names ?? table.header?.cells ?? knownNames ?? [];
+  const vendor = bare?.vendor ?? vendorOfHeader(table, names);
+  const { picks } = choices;
+  const columns = findColumns(table, names, picks, vendor?.columns);
+  // Elsewhere than at Databento, an action need not be a trade's mark: it may be a side.
+  if (vendor?.name !== 'Databento' && !picks.has('action')) {
+    if (!picks.has('eventType')) columns.eventType ??= columns.action;
+    columns.action = undefined;
   }
-  if (isLobsterMessages(table, names, columns)) {
-    return { table, names, columns: { ...columns, side: undefined, makerSide: columns.side }, vendor: 'lobster' };
-  }
-  const vendor = SIGNATURES.find(([, signature]) => names.some((name) => signature.test(plainName(name))))?.[0];
-  const picked = Object.fromEntries([...choices.picks.keys()].map((role) => [role, columns[role]]));
-  const adjusted = { ...columns, ...vendorColumns(vendor, names, columns), ...picked, eventType: undefined };
-  return { table, names, columns: adjusted, vendor };
+  refineColumns({ table, names, columns, picks }, settings);
+  return { table, names, columns, vendor };
 }
 
-/** Columns whose meaning depends on who wrote the file. */
-function vendorColumns(vendor: Vendor | undefined, names: readonly string[], columns: Columns): Columns {
+function vendorOfHeader(table: Table, names: readonly string[]): Vendor | undefined {
   const plain = names.map(plainName);
-  if (vendor === 'databento') {
-    // In the sampled schemas, such as bbo-1s, ts_event is the time of the last trade and not of the book.
-    const isSampled = columns.action === undefined && plain.includes('rtype') && plain.includes('tsrecv');
-    return isSampled && columns.bid !== undefined ? { time: plain.indexOf('tsrecv') } : {};
+  return VENDORS.find(
+    ({ header, delimiter = table.delimiter }) =>
+      delimiter === table.delimiter && header?.every((pattern) => plain.some((name) => pattern.test(name))),
+  );
+}
+
+/** The vendor whose rows look like these, unless the user has named the columns otherwise. */
+function findBareFile(table: Table, given: readonly string[]): { vendor: Vendor; names: string[] } | undefined {
+  const rows = table.sample.map(({ cells }) => cells.map((cell) => cell.replace(',', '.')).join());
+  const roleOf = (name: string): Role | undefined =>
+    [...USUAL_NAMES[table.kind]].find(([, usual]) => usual.includes(lookupName(name)))?.[0];
+  for (const vendor of VENDORS.filter(({ delimiter = table.delimiter }) => delimiter === table.delimiter)) {
+    for (const { kinds, row, names: list } of vendor.bare ?? []) {
+      const names = list.split(',');
+      const agrees = given.every(
+        (name, column) => roleOf(name) === undefined || roleOf(name) === roleOf(names[column] ?? ''),
+      );
+      if (kinds.includes(table.kind) && agrees && nearlyAll(rows, (text) => row.test(text))) return { vendor, names };
+    }
   }
-  // Older TAQ quotes name their exchange once for each side.
-  const isOlderTaq = vendor === 'taq' && columns.exchange === undefined && plain.includes('bidex');
-  return { action: undefined, exchange: isOlderTaq ? plain.indexOf('bidex') : columns.exchange };
+  return undefined;
 }
 
 function isLobsterMessages(table: Table, names: readonly string[], columns: Columns): boolean {
@@ -85,21 +126,6 @@ function isLobsterMessages(table: Table, names: readonly string[], columns: Colu
     nearlyAll(sampleColumn(table, columns.eventType), (type) => /^[1-7]([.,]0+)?$/.test(type)) &&
     nearlyAll(sampleColumn(table, columns.side), (direction) => /^-?1([.,]0+)?$/.test(direction))
   );
-}
-
-function headerlessTradeNames(trades: Table, quotes: Table): readonly string[] | undefined {
-  if (trades.header) return undefined;
-  const shapes = trades.sample.map(({ cells }) => cells.map(shapeOf).join(''));
-  const binance = BINANCE_TRADES.find(([shape]) => nearlyAll(shapes, (row) => shape.test(row)));
-  if (binance) return binance[1];
-  const isMessages = isLobsterMessages(trades, LOBSTER_MESSAGE, { eventType: 1, side: 5 });
-  return isMessages && (quotes.header || quotes.width % LOBSTER_BOOK.length === 0) ? LOBSTER_MESSAGE : undefined;
-}
-
-function shapeOf(cell: string): string {
-  if (/^\d+$/.test(cell)) return 'i';
-  if (/^\d*[.,]?\d+(e-?\d+)?$/i.test(cell)) return 'n';
-  return /^(true|false)$/i.test(cell) ? 'b' : '?';
 }
 
 function requireColumns({ table, names, columns }: Layout, required: readonly Role[]): void {
@@ -114,9 +140,37 @@ function requireColumns({ table, names, columns }: Layout, required: readonly Ro
   throw dataError('MISSING_COLUMN', `${table.name} line ${line}`, problem);
 }
 
+export function findLayoutOf(kind: FileKind, table: Table, settings: ReadSettings, vendorOfTrades?: Vendor): Layout {
+  return kind === 'trades' ? findTradeLayout(table, settings) : findQuoteLayout(table, settings, vendorOfTrades);
+}
+
 /** True when the instrument is told by a vendor's number and not by its symbol. */
-export function hasInstrumentIds({ names, columns }: Layout): boolean {
-  return columns.symbol !== undefined && plainName(names[columns.symbol] ?? '') === 'instrumentid';
+export function hasInstrumentIds({ table, names, columns }: Layout): boolean {
+  const isId = plainName(names[columns.symbol ?? -1] ?? '') === 'instrumentid';
+  return isId && /^\d*$/.test(sampleColumn(table, columns.symbol)[0] ?? '');
+}
+
+/** True when the exchanges go by the single letters of the US consolidated tape. */
+export function hasTapeCodes({ table, columns }: Layout): boolean {
+  return nearlyAll(sampleColumn(table, columns.exchange), (code) => /^[A-Z]$/.test(code));
+}
+
+/** The vocabulary of the trades' conditions: the vendor's, or TAQ's where they look like it. */
+export function conditionCodesOf(layout: Layout): ConditionCodes | undefined {
+  const values = sampleColumn(layout.table, layout.columns.saleCondition);
+  const areLetters = values.every((value) => /^[@A-Z4-9]{0,4}$/.test(value.replace(/[\s,;'"[\]{}]/g, '')));
+  const looksLikeTaq =
+    values.some((value) => value.includes('@')) ||
+    (hasTapeCodes(layout) && !values.some((value) => /^\d+$/.test(value)));
+  const isNamedSo = /^(trscond|saleconditions?)$/.test(
+    plainName(layout.names[layout.columns.saleCondition ?? -1] ?? ''),
+  );
+  return layout.vendor?.conditionCodes ?? (isNamedSo || (areLetters && looksLikeTaq) ? 'taq' : undefined);
+}
+
+/** A column as an option would pick it: by its name, or by its number where it has none. */
+export function columnLabel({ names }: Layout, column: number): string {
+  return /^[^,=]+$/.test(names[column] ?? '') && names[column] !== '-' ? names[column] : String(column + 1);
 }
 
 /** Says which column was taken for what. */

@@ -1,6 +1,6 @@
 import { nearlyAll } from '../cells/table.js';
 import { optionName } from '../data-error.js';
-import type { Vendor } from './layout.js';
+import type { Vendor } from './vendors.js';
 
 export interface PriceScaling {
   /** Prices as written are divided by this. */
@@ -10,15 +10,8 @@ export interface PriceScaling {
   readonly note: string | undefined;
 }
 
-/** Vendors that write prices as integers, with the smallest integer that is not meant as a plain price. */
-const FIXED_POINT: Partial<Record<Vendor, { scale: number; smallest: number }>> = {
-  databento: { scale: 1e9, smallest: 1e6 },
-  lobster: { scale: 1e4, smallest: 1e3 },
-};
-
 /** Databento, among others, writes the largest 64-bit integer for no price; this is just below it. */
 const LARGEST_INTEGER = 9e18;
-const LOBSTER_DUMMY = 9_999_999_999;
 const SUSPICIOUS_WHOLE_PRICE = 10_000;
 
 /** Works out the scale from a sample of prices, since the vendors' files also come with plain decimals. */
@@ -30,12 +23,11 @@ export function findPriceScaling(
   const prices = sample.filter((price) => price > 0).sort((a, b) => a - b);
   const typical = prices[prices.length >> 1];
   const areWhole = nearlyAll(prices, Number.isInteger);
-  const fixedPoint = vendor && FIXED_POINT[vendor];
+  const fixedPoint = vendor?.fixedPoint;
   const isFixed = fixedPoint !== undefined && areWhole && typical >= fixedPoint.smallest;
   const scale = declared ?? (isFixed ? fixedPoint.scale : 1);
   // A LOBSTER file that was converted to dollars has its dummy prices converted too.
-  const noPrice =
-    vendor === 'lobster' && fixedPoint ? LOBSTER_DUMMY / (isFixed ? 1 : fixedPoint.scale) : LARGEST_INTEGER;
+  const noPrice = fixedPoint?.noPrice ? fixedPoint.noPrice / (isFixed ? 1 : fixedPoint.scale) : LARGEST_INTEGER;
   if (scale !== 1) return { scale, noPrice, note: `Prices were divided by ${scale}.` };
   const looksScaled = declared === undefined && areWhole && typical >= SUSPICIOUS_WHOLE_PRICE;
   const doubt = `Prices are whole numbers such as ${typical}. If they are scaled, set ${optionName('priceScale')}.`;

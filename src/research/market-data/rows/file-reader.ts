@@ -1,19 +1,30 @@
+import { isoDate } from '../calendar/dates.js';
 import { CellCache } from '../cells/cell-cache.js';
 import { NumberReader } from '../cells/number-reader.js';
 import type { RowScanner } from '../cells/row-scanner.js';
 import { plainName, sampleColumn, TRAILER } from '../cells/table.js';
 import { describeTimeFormat } from '../cells/time-format.js';
-import { TimeReader } from '../cells/time-reader.js';
-import { dataError, optionName, UnreadableRow } from '../data-error.js';
+import { TimeReader, type TimeSettings } from '../cells/time-reader.js';
+import { dataError, UnreadableRow } from '../data-error.js';
+import { columnsOption } from '../layouts/columns.js';
+import { isSet } from '../layouts/conditions.js';
 import { describeColumns, type Layout } from '../layouts/layout.js';
 import { findPriceScaling } from '../layouts/price-scaling.js';
 import type { ReadSettings } from '../read-options.js';
-import { InstrumentFilter } from './instrument-filter.js';
-import { type Cause, Ledger } from './ledger.js';
-import type { Timeline } from './timeline.js';
+import type { RowFilter } from './instrument-filter.js';
+import type { Cause, Ledger } from './ledger.js';
+import { NANOSECONDS_PER_SECOND, type Timeline } from './timeline.js';
 
 /** Takes a well-formed row of the wanted instrument, or says why not. */
 export type RowHandler = (row: RowScanner) => Cause | undefined;
+
+/** What the files of one kind share while they are read. */
+export interface Reading {
+  readonly ledger: Ledger;
+  readonly timeline: Timeline;
+  readonly filter: RowFilter;
+  readonly onProgress: (fraction: number) => void;
+}
 
 const NUMBER_SIGN = 35;
 /** More unreadable rows than this mean that the format is wrong, not that a few rows are damaged. */
@@ -26,28 +37,36 @@ const EARLY_VERDICT_ROWS = 10_000;
 export class FileReader {
   readonly ledger: Ledger;
   readonly numbers: NumberReader;
-  readonly instrument: InstrumentFilter;
   /** Absent for a LOBSTER order book, which takes its times from the messages. */
   readonly times: TimeReader | undefined;
   private readonly priceScale: number;
   private readonly noPrice: number;
   private readonly fewestCells: number;
   private readonly headerWidth: number;
-  private readonly flags = new CellCache((text) => !/^(0*|0[.,]0+|false|f|n|no|na)$/i.test(text));
+  private readonly flags = new CellCache(isSet);
+  private readonly shift: number;
+  private range: { from: number; until: number } | undefined;
+  private rowsLeft: number;
+  /** This file's own counts, from which its format is judged. */
+  private wantedRows = 0;
+  private unreadableRows = 0;
   private firstProblem: { line: number; problem: string } | undefined;
 
   constructor(
     readonly layout: Layout,
     readonly settings: ReadSettings,
-    private readonly timeline: Timeline,
-    symbolOfTrades?: string,
+    time: TimeSettings,
+    private readonly reading: Reading,
   ) {
     const { table, columns, vendor } = layout;
-    const { price, bid, ask, size, bidSize, askSize } = columns;
-    this.ledger = new Ledger(table.name);
+    const { price = columns.lastPrice, bid, ask, size = columns.totalVolume, bidSize, askSize } = columns;
+    this.ledger = reading.ledger;
+    this.ledger.open(table.name);
+    reading.filter.open(layout);
+    this.rowsLeft = settings.firstRows ?? Number.POSITIVE_INFINITY;
+    this.shift = table.kind === 'trades' ? settings.tradeTimeShift * NANOSECONDS_PER_SECOND : 0;
     this.numbers = new NumberReader(table, [price, bid, ask, size, bidSize, askSize], settings.decimalMark);
-    this.instrument = new InstrumentFilter(layout, settings, symbolOfTrades);
-    this.times = columns.time === undefined ? undefined : new TimeReader(layout, settings);
+    this.times = columns.time === undefined ? undefined : new TimeReader(layout, time);
     this.fewestCells = 1 + Math.max(...Object.values(columns).map((column) => column ?? 0));
     this.headerWidth = table.header?.cells.length ?? table.width;
 
@@ -57,8 +76,11 @@ export class FileReader {
     this.priceScale = scaling.scale;
     this.noPrice = scaling.noPrice;
 
+    this.ledger.note(vendor && `The layout is ${vendor.name}'s.`);
     this.ledger.note(describeColumns(layout));
     this.ledger.note(this.times && describeTimeFormat(this.times.format));
+    if (time.date !== undefined && this.ledger.lineOffset === 0)
+      this.ledger.note(`The date ${isoDate(time.date)} comes from the file's name.`);
     this.ledger.note(scaling.note);
   }
 
@@ -66,7 +88,13 @@ export class FileReader {
   time(row: RowScanner): number {
     if (this.times === undefined) throw new Error('This file has no time column');
     this.times.read(row);
-    return this.timeline.place(this.times, this.ledger.name);
+    return this.reading.timeline.place(this.times, this.layout.table.name) + this.shift;
+  }
+
+  /** Whether a time is so far outside `from` and `until` that its row need not be held, even to complete a book. */
+  isOutOfRange(time: number): boolean {
+    this.range ??= this.reading.timeline.rangeOf(this.settings);
+    return time >= this.range.until || time < this.range.from - this.settings.maxGapSeconds * NANOSECONDS_PER_SECOND;
   }
 
   /** A price; NaN when the cell is blank, and Infinity for a vendor's mark that there is no price. */
@@ -75,41 +103,49 @@ export class FileReader {
     return Math.abs(value) >= this.noPrice ? Number.POSITIVE_INFINITY : value / this.priceScale;
   }
 
-  async readRows(handle: RowHandler, onProgress: (fraction: number) => void): Promise<void> {
+  async readRows(handle: RowHandler): Promise<void> {
+    const { ledger } = this;
     const { table } = this.layout;
+    let lines = 0;
     for await (const scanner of table.pieces()) {
       this.readPiece(scanner, handle);
-      if (this.ledger.rowsRead > this.settings.maxRows) {
+      lines = scanner.line;
+      if (ledger.rowsRead > this.settings.maxRows) {
         const problem = `has more than the limit of ${this.settings.maxRows} rows; use a shorter stretch`;
-        throw dataError('DATA_TOO_LARGE', table.name, problem);
+        throw dataError('DATA_TOO_LARGE', ledger.name, problem);
       }
-      if (this.ledger.count('unreadable') > EARLY_VERDICT_ROWS) this.judgeUnreadable();
-      onProgress(table.position.fraction);
+      if (this.unreadableRows > EARLY_VERDICT_ROWS) this.judgeUnreadable();
+      this.reading.onProgress(table.position.fraction);
+      if (this.rowsLeft === 0) break;
     }
     this.judgeUnreadable();
-    this.instrument.checkFound();
+    const ofFile = ledger.lineOffset > 0 ? ` of ${table.name}` : '';
     if (this.firstProblem)
-      this.ledger.note(`Line ${this.firstProblem.line} is unreadable: ${this.firstProblem.problem}.`);
+      ledger.note(`Line ${this.firstProblem.line}${ofFile} is unreadable: ${this.firstProblem.problem}.`);
+    ledger.lineOffset += lines;
   }
 
   private readPiece(row: RowScanner, handle: RowHandler): void {
-    const { ledger, instrument } = this;
+    const { ledger } = this;
+    const { filter } = this.reading;
     const { firstLine } = this.layout.table;
     const { flagged } = this.layout.columns;
-    while (row.next()) {
+    while (this.rowsLeft > 0 && row.next()) {
       if (row.line < firstLine || isBlankOrComment(row)) continue;
       ledger.rowsRead++;
+      this.rowsLeft--;
       let cause: Cause | undefined;
       try {
         if (row.count !== this.headerWidth) this.checkWidth(row);
-        cause = instrument.check(row, this.times);
+        cause = filter.check(row, this.times);
         if (cause === undefined && flagged !== undefined && this.flags.ofCell(row, flagged)) cause = 'flagged';
         cause ??= handle(row);
       } catch (error) {
         if (!(error instanceof UnreadableRow)) throw error;
         cause = this.explain(row, error);
       }
-      if (cause !== undefined) ledger.leaveOut(cause, row.line);
+      if (cause !== 'other_symbol' && cause !== 'other_exchange') this.wantedRows++;
+      if (cause !== undefined) ledger.leaveOut(cause, ledger.lineOffset + row.line);
     }
   }
 
@@ -128,19 +164,18 @@ export class FileReader {
     if (header?.cells.every((name, cell) => plainName(name) === plainName(row.text(cell)))) return 'repeated_header';
     if (row.text(0) === TRAILER) return 'trailer';
     this.firstProblem ??= { line: row.line, problem };
+    this.unreadableRows++;
     return 'unreadable';
   }
 
   private judgeUnreadable(): void {
-    const { ledger, firstProblem } = this;
-    const rows = ledger.count('unreadable');
-    const wanted = ledger.rowsRead - ledger.count('other_symbol') - ledger.count('other_exchange');
+    const { firstProblem, unreadableRows: rows, wantedRows: wanted } = this;
     if (!firstProblem || (rows < wanted && rows <= Math.max(TOLERATED_ROWS, TOLERATED_SHARE * wanted))) return;
-    const option = optionName(this.layout.table.kind === 'trades' ? 'tradeColumns' : 'quoteColumns');
+    const option = columnsOption(this.layout.table.kind);
     const verdict = `${rows} of ${wanted} rows cannot be read, which is too many to leave out; mend them, or check ${option}`;
     throw dataError(
       'MALFORMED_DATA',
-      `${ledger.name} line ${firstProblem.line}`,
+      `${this.layout.table.name} line ${firstProblem.line}`,
       `${firstProblem.problem}. ${verdict}`,
     );
   }

@@ -1,13 +1,16 @@
+import type { ReadPosition } from '../bytes/unpack.js';
 import { CellCache } from '../cells/cell-cache.js';
 import type { RowScanner } from '../cells/row-scanner.js';
-import { plainName } from '../cells/table.js';
+import { plainName, sampleColumn } from '../cells/table.js';
 import { dataError, optionName, shown } from '../data-error.js';
-import type { Layout } from '../layouts/layout.js';
+import { eventKindOf, isOneSide, TICK_FLAGS } from '../layouts/events.js';
+import { columnLabel, type Layout } from '../layouts/layout.js';
 import type { FileReader, RowHandler } from './file-reader.js';
+import type { Cause } from './ledger.js';
 import { DURING_HALT, EXECUTION, type MessageLog, UNREAD } from './lobster.js';
 import { RowStore } from './row-store.js';
 
-/** Quote rows as written: a price is UNCHANGED, NO_ORDERS or positive. */
+/** Quote rows as written: a price is positive, or one of the four marks below. */
 export type QuoteRows = RowStore<{
   time: Float64Array;
   bid: Float64Array;
@@ -20,8 +23,11 @@ export type QuoteRows = RowStore<{
   exchange: Uint8Array;
 }>;
 
-export const UNCHANGED = -1;
 export const NO_ORDERS = 0;
+export const UNCHANGED = -1;
+/** These two may mean either, until the file as a whole shows which. */
+export const BLANK = -2;
+export const ZERO = -3;
 
 /** Marks for files that say how a book relates to the trades of the same instant. */
 export const BEFORE_TRADE = 1;
@@ -30,60 +36,66 @@ export const HALTED = 3;
 
 export const MOST_EXCHANGES = 256;
 
-/** Raw TAQ quotes are each one exchange's; its NBBO files have best-price columns instead. */
-export function hasBookPerExchange(layout: Layout): boolean {
-  return layout.vendor === 'taq' && layout.columns.exchange !== undefined && !namesBestPrices(layout);
+export function newQuoteRows(position: ReadPosition): QuoteRows {
+  const allocate = (size: number): QuoteRows['columns'] => ({
+    time: new Float64Array(size),
+    bid: new Float64Array(size),
+    ask: new Float64Array(size),
+    bidSize: new Float32Array(size),
+    askSize: new Float32Array(size),
+    line: new Uint32Array(size),
+    mark: new Uint8Array(size),
+    exchange: new Uint8Array(size),
+  });
+  return new RowStore(allocate, position);
 }
 
-function namesBestPrices({ names, columns }: Layout): boolean {
-  return plainName(names[columns.bid ?? 0] ?? '').startsWith('best');
+/** The sides of the row being read. */
+interface Book {
+  bid: number;
+  ask: number;
+  bidSize: number;
+  askSize: number;
+}
+
+type BookReader = (row: RowScanner, book: Book) => Cause | undefined;
+
+/** Adds one file's quotes to `rows`. `exchanges` lists those met so far, in this file or earlier ones. */
+export async function readQuotes(
+  file: FileReader,
+  rows: QuoteRows,
+  messages: MessageLog | undefined,
+  exchanges: string[],
+): Promise<void> {
+  await file.readRows(quoteHandler(file, messages, rows, exchanges));
+  if (file.settings.quoteLotSize === undefined && mayCountLots(file.layout)) {
+    const vendor = file.layout.vendor?.name ?? 'TAQ';
+    file.ledger.note(
+      `${vendor} quote sizes are usually in round lots. If these are, set ${optionName('quoteLotSize')} to 100.`,
+    );
+  }
 }
 
 function mayCountLots({ names, columns, vendor }: Layout): boolean {
   if (columns.bidSize === undefined) return false;
   const name = plainName(names[columns.bidSize] ?? '');
-  return name === 'bidsiz' || (vendor === 'taq' && !name.endsWith('shares'));
+  return name === 'bidsiz' || (vendor?.mayCountLots === true && !name.endsWith('shares'));
 }
 
-export async function readQuotes(
+function quoteHandler(
   file: FileReader,
   messages: MessageLog | undefined,
-  onProgress: (fraction: number) => void,
-): Promise<QuoteRows> {
-  const rows: QuoteRows = new RowStore(
-    (size) => ({
-      time: new Float64Array(size),
-      bid: new Float64Array(size),
-      ask: new Float64Array(size),
-      bidSize: new Float32Array(size),
-      askSize: new Float32Array(size),
-      line: new Uint32Array(size),
-      mark: new Uint8Array(size),
-      exchange: new Uint8Array(size),
-    }),
-    file.layout.table.position,
-  );
-  await file.readRows(quoteHandler(file, messages, rows), onProgress);
-  messages?.checkPairedWith(file.ledger);
-  if (file.settings.quoteLotSize === undefined && mayCountLots(file.layout)) {
-    file.ledger.note(
-      `TAQ quote sizes are usually in round lots. If these are, set ${optionName('quoteLotSize')} to 100.`,
-    );
-  }
-  return rows;
-}
-
-function quoteHandler(file: FileReader, messages: MessageLog | undefined, rows: QuoteRows): RowHandler {
-  const { layout, numbers, ledger } = file;
-  const { bid: bidColumn = 0, ask: askColumn = 0, bidSize: bidSizeColumn, askSize: askSizeColumn } = layout.columns;
+  rows: QuoteRows,
+  exchanges: string[],
+): RowHandler {
+  const { layout, ledger } = file;
   const { action } = layout.columns;
   // A Databento trade row carries the book from before the trade.
   const marks = new CellCache((text) => (/^(t|trade)$/i.test(text) ? BEFORE_TRADE : 0));
-  // The known vendors write the whole book in every row. Other files leave out the side that did not change.
-  const blank = layout.vendor === undefined ? UNCHANGED : NO_ORDERS;
   const lotSize = file.settings.quoteLotSize ?? 1;
-  const readExchange = exchangeReader(layout);
-  const asWritten = (price: number): number => (price === Number.POSITIVE_INFINITY ? NO_ORDERS : price || blank);
+  const readBook = layout.columns.bid === undefined ? sideRowReader(file) : bookRowReader(file);
+  const readExchange = exchangeReader(layout, exchanges);
+  const book: Book = { bid: 0.5, ask: 0.5, bidSize: 0.5, askSize: 0.5 };
   return (row) => {
     let time: number;
     let mark = action === undefined ? 0 : marks.ofCell(row, action);
@@ -96,44 +108,104 @@ function quoteHandler(file: FileReader, messages: MessageLog | undefined, rows: 
       time = messages.rows.columns.time[message];
       mark = meaning === EXECUTION ? AFTER_TRADE : meaning === DURING_HALT ? HALTED : 0;
     }
-    const bid = file.price(row, bidColumn);
-    const ask = file.price(row, askColumn);
-    const bidSize = bidSizeColumn === undefined ? Number.NaN : numbers.read(row, bidSizeColumn);
-    const askSize = askSizeColumn === undefined ? Number.NaN : numbers.read(row, askSizeColumn);
-    if (bid < 0 || ask < 0 || (blank === UNCHANGED && !bid && !ask)) return 'invalid_price';
-    if (bidSize < 0 || askSize < 0) return 'invalid_size';
-    const exchange = readExchange(row, bid > 0 && ask > 0);
+    if (file.isOutOfRange(time)) return 'outside_time_range';
+    const cause = readBook(row, book);
+    if (cause !== undefined) return cause;
+    if (book.bidSize < 0 || book.askSize < 0) return 'invalid_size';
+    const exchange = readExchange(row, book.bid > 0 && book.ask > 0);
     const index = rows.add();
     const { columns } = rows;
     columns.time[index] = time;
-    columns.bid[index] = asWritten(bid);
-    columns.ask[index] = asWritten(ask);
-    columns.bidSize[index] = bidSize * lotSize;
-    columns.askSize[index] = askSize * lotSize;
-    columns.line[index] = row.line;
+    columns.bid[index] = book.bid;
+    columns.ask[index] = book.ask;
+    columns.bidSize[index] = book.bidSize * lotSize;
+    columns.askSize[index] = book.askSize * lotSize;
+    columns.line[index] = ledger.lineOffset + row.line;
     columns.mark[index] = mark;
     columns.exchange[index] = exchange;
     return undefined;
   };
 }
 
+/** Reads rows that have a column for each side. */
+function bookRowReader(file: FileReader): BookReader {
+  const { layout, numbers } = file;
+  const { bid: bidColumn = 0, ask: askColumn = 0, bidSize, askSize, eventType, tickFlags } = layout.columns;
+  const meaning = file.settings.missingSide ?? layout.vendor?.missingSide;
+  const known = meaning && { empty: NO_ORDERS, unchanged: UNCHANGED }[meaning];
+  const [blank, zero] = [known ?? BLANK, known ?? ZERO];
+  const isTrade = new CellCache((text) => eventKindOf(text) === 'trade');
+  const asWritten = (price: number): number => {
+    if (price > 0) return price === Number.POSITIVE_INFINITY ? NO_ORDERS : price;
+    if (price < 0) return NO_ORDERS;
+    return price === 0 ? zero : blank;
+  };
+  return (row, book) => {
+    if (tickFlags !== undefined) {
+      const flags = numbers.read(row, tickFlags);
+      if (flags & TICK_FLAGS.trade && !(flags & TICK_FLAGS.book)) return 'not_a_quote';
+    }
+    const bid = file.price(row, bidColumn);
+    const ask = file.price(row, askColumn);
+    // Interactive Brokers and others write −1 for an empty side.
+    if ((bid < 0 && bid !== -1) || (ask < 0 && ask !== -1)) return 'invalid_price';
+    if (!bid && !ask) {
+      if (eventType !== undefined && isTrade.ofCell(row, eventType)) return 'not_a_quote';
+      if (known === UNCHANGED || (known === undefined && Number.isNaN(bid + ask))) return 'invalid_price';
+    }
+    book.bid = asWritten(bid);
+    book.ask = asWritten(ask);
+    book.bidSize = bidSize === undefined || bid < 0 ? Number.NaN : numbers.read(row, bidSize);
+    book.askSize = askSize === undefined || ask < 0 ? Number.NaN : numbers.read(row, askSize);
+    return undefined;
+  };
+}
+
+/** Reads files with one row for each bid, ask or trade. Where some are marked as the best, only those count. */
+function sideRowReader(file: FileReader): BookReader {
+  const { table, columns, vendor } = file.layout;
+  const { eventType = 0, price: priceColumn = 0, size: sizeColumn } = columns;
+  const wantsBest =
+    vendor?.marksBestQuotes === true ||
+    sampleColumn(table, eventType).some((text) => eventKindOf(text).startsWith('best'));
+  const sides = new CellCache((text) => {
+    const kind = eventKindOf(text);
+    if (!isOneSide(kind) || (wantsBest && !kind.startsWith('best'))) return undefined;
+    return kind.endsWith('bid') ? 'bid' : 'ask';
+  });
+  return (row, book) => {
+    const side = sides.ofCell(row, eventType);
+    if (side === undefined) return 'not_a_quote';
+    const written = file.price(row, priceColumn);
+    if (written < 0 && written !== -1) return 'invalid_price';
+    const price = written > 0 && written < Number.POSITIVE_INFINITY ? written : NO_ORDERS;
+    book.bid = side === 'bid' ? price : UNCHANGED;
+    book.ask = side === 'ask' ? price : UNCHANGED;
+    book.bidSize = book.askSize = sizeColumn === undefined ? Number.NaN : file.numbers.read(row, sizeColumn);
+    return undefined;
+  };
+}
+
 /** Numbers the exchanges whose books are to be combined, and refuses a mix of exchanges that might be either kind. */
-function exchangeReader(layout: Layout): (row: RowScanner, isTwoSided: boolean) => number {
-  const column = layout.columns.exchange;
-  if (column === undefined || (namesBestPrices(layout) && layout.vendor !== 'tardis')) return () => 0;
-  const combines = hasBookPerExchange(layout);
-  const names: string[] = [];
+function exchangeReader(layout: Layout, names: string[]): (row: RowScanner, isTwoSided: boolean) => number {
+  const { venue, exchange, bid = -1 } = layout.columns;
+  const column = venue ?? exchange;
+  // Tardis calls one exchange's own prices the best.
+  const isBestOfAll = plainName(layout.names[bid] ?? '').startsWith('best') && layout.vendor?.name !== 'Tardis';
+  if (column === undefined || (venue === undefined && (isBestOfAll || layout.vendor?.missingSide === 'unchanged')))
+    return () => 0;
   const numbers = new CellCache((text) => {
     const name = text.toUpperCase();
     return names.includes(name) ? names.indexOf(name) : names.push(name) - 1;
   });
   return (row, isTwoSided) => {
     // In a feed of one-sided updates, the exchange is only the one that set the best price.
-    if (!combines && !isTwoSided) return 0;
-    const exchange = numbers.ofCell(row, column);
-    if (exchange < (combines ? MOST_EXCHANGES : 1)) return exchange;
-    const found = `a quote from the exchange ${shown(names[exchange])} follows one from ${shown(names[0])}`;
-    const fix = `choose one with ${optionName('exchange')}, or, if every row is the best of all exchanges, put exchange=none in ${optionName('quoteColumns')}`;
+    if (venue === undefined && !isTwoSided) return 0;
+    const number = numbers.ofCell(row, column);
+    if (number < (venue === undefined ? 1 : MOST_EXCHANGES)) return number;
+    const found = `a quote from the exchange ${shown(names[number])} follows one from ${shown(names[0])}`;
+    const roles = `venue=${columnLabel(layout, column)} if each row is that exchange's own book, or exchange=none if it is the best of all`;
+    const fix = `choose one with ${optionName('exchange')}, or put in ${optionName('quoteColumns')} ${roles}`;
     throw dataError('AMBIGUOUS_DATA', `${layout.table.name} line ${row.line}`, `${found}; ${fix}`);
   };
 }

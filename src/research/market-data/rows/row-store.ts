@@ -22,8 +22,43 @@ export class RowStore<Columns extends Record<keyof Columns, Column> & { time: Fl
     return this.length++;
   }
 
+  /** Removes the rows that `isRemoved` picks, and returns their number. It is asked about each in turn, before any moves. */
+  remove(isRemoved: (row: number) => boolean): number {
+    const { length } = this;
+    const removed = new Uint8Array(length);
+    let count = 0;
+    for (let row = 0; row < length; row++) {
+      if (!isRemoved(row)) continue;
+      removed[row] = 1;
+      count++;
+    }
+    if (count === 0) return 0;
+    for (const column of this.filled()) {
+      for (let row = 0, to = 0; row < length; row++) if (removed[row] === 0) column[to++] = column[row];
+    }
+    this.length -= count;
+    return count;
+  }
+
+  /** In a file that runs newest first, rows with equal times are reversed too. */
+  reverseIfNewestFirst(): boolean {
+    const { rises, falls } = this.countSteps();
+    const isReversed = falls > 9 * rises;
+    if (isReversed) for (const column of this.filled()) column.reverse();
+    return isReversed;
+  }
+
   /** Puts the rows in time order, keeping that of equal times, and says what it did. */
   sort(): string | undefined {
+    const { falls } = this.countSteps();
+    if (falls === 0) return undefined;
+    const scratch = new ArrayBuffer(this.length * Float64Array.BYTES_PER_ELEMENT);
+    const order = timeOrder(this.columns.time, new Uint32Array(scratch, 0, this.length));
+    for (const column of this.filled()) rearrange(column, order, new Float64Array(scratch));
+    return `The rows were sorted: the time went backwards at ${falls} of them.`;
+  }
+
+  private countSteps(): { rises: number; falls: number } {
     const { length } = this;
     const { time } = this.columns;
     let rises = 0;
@@ -32,18 +67,13 @@ export class RowStore<Columns extends Record<keyof Columns, Column> & { time: Fl
       if (time[i] > time[i - 1]) rises++;
       else if (time[i] < time[i - 1]) falls++;
     }
-    if (falls === 0) return undefined;
-    const columns = Object.values<Column>(this.columns).map((column) => column.subarray(0, length));
-    // In a file that runs newest first, rows with equal times are reversed too.
-    const isReversed = falls > 9 * rises;
-    if (isReversed) for (const column of columns) column.reverse();
-    if (!isReversed || rises > 0) {
-      const scratch = new ArrayBuffer(length * Float64Array.BYTES_PER_ELEMENT);
-      const order = timeOrder(time, new Uint32Array(scratch, 0, length));
-      for (const column of columns) rearrange(column, order, new Float64Array(scratch));
-    }
-    if (isReversed) return 'The rows ran newest first, and were reversed.';
-    return `The rows were sorted: the time went backwards at ${falls} of them.`;
+    return { rises, falls };
+  }
+
+  /** The rows of each column that is in use. */
+  private filled(): Column[] {
+    const used = Object.values<Column>(this.columns).filter((column) => column.length > 0);
+    return used.map((column) => column.subarray(0, this.length));
   }
 
   /**

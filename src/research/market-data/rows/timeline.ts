@@ -27,8 +27,16 @@ export class Timeline {
     return (reader.seconds - this.base) * NANOSECONDS_PER_SECOND + reader.nanoseconds;
   }
 
-  /** The time of the option `from` or `until`. */
-  placeOption(name: 'from' | 'until', moment: Moment, { timeZone }: ReadSettings): number {
+  /** The times of the options `from` and `until`. */
+  rangeOf(settings: ReadSettings): { from: number; until: number } {
+    const { from, until } = settings;
+    return {
+      from: from ? this.placeOption('from', from, settings) : Number.NEGATIVE_INFINITY,
+      until: until ? this.placeOption('until', until, settings) : Number.POSITIVE_INFINITY,
+    };
+  }
+
+  private placeOption(name: 'from' | 'until', moment: Moment, { timeZone }: ReadSettings): number {
     if (this.kind === 'undated' || (this.kind === 'local' && moment.offset !== undefined)) {
       const fix = this.kind === 'undated' ? `use ${optionName('tradingHours')}` : `set ${optionName('timeZone')}`;
       const problem = `${optionName(name)} cannot be placed among ${KIND_WORDS[this.kind]}; ${fix}`;
