@@ -15,7 +15,10 @@ function table(head, rows) {
 }
 
 /** The defaults that differ from one machine to the next. */
-const BY_MACHINE = { threads: 'the usable cores less one, and at least 1' };
+const BY_MACHINE = {
+  threads: 'the usable cores less one, and at least 1',
+  solverCacheMb: '`512`, or less in a small container',
+};
 
 function settingsPage() {
   const rows = Object.entries(SETTINGS).map(([name, { description, fallback }]) => [
