@@ -24,9 +24,10 @@ export interface Experiment {
 
 /** A command that runs a job here and now, prints it, and writes its report and a CSV table on request. */
 export function experimentCommand({ name, description, kind, message, tables, summarize }: Experiment): Command {
-  const flags = new RequestFlags(messageNamed(message));
+  const flags = new RequestFlags(messageNamed(message), ['venueIgnored']);
   const command = new Command(name)
     .description(description)
+    .option('--venue', "apply the preset's venue rules and fees, as any of the venue's flags also does")
     .option('--json', 'print the finished job')
     .option('--report <file>', 'write an HTML report')
     .option('--csv <file>', 'write a result table as CSV')
@@ -36,7 +37,9 @@ export function experimentCommand({ name, description, kind, message, tables, su
       throw fieldError([{ field: '--table', description: 'needs --csv' }]);
     }
     checkOutputFiles({ presets: process.env.VOLQUOTE_PRESETS, ...values }, ['report', 'csv'], ['request', 'presets']);
-    const job = await runLocally({ [kind]: flags.read(values) }, values);
+    const request = flags.read(values);
+    if (values.venue && typeof request === 'object' && request !== null) (request as { venue?: unknown }).venue ??= {};
+    const job = await runLocally({ [kind]: request }, values);
     if (values.report !== undefined || values.csv !== undefined) {
       const { jobCsv, jobPage } = await import('../report/job-report.js');
       if (values.report !== undefined) writeFileSync(values.report, jobPage(job));

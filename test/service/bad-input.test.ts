@@ -189,7 +189,7 @@ test.each([
   [simulationJob({ model: { openEnded: true } }), 'simulation.model.horizon is required'],
   [simulationJob({ model: { impact: { size: 1 } } }), 'simulation.model.impact.size is not used'],
   [simulationJob({ symmetricSpread: 1 }), 'simulation.symmetricSpread needs the symmetric strategy'],
-  [simulationJob({ venue: {} }), 'simulation.venue is not a known field'],
+  [simulationJob({ venue: { postOnly: true } }), 'simulation.venue.tickSize is required by venue.postOnly'],
 ])('a bad job is refused at once: %j', async (request, message) => {
   expect((await refusal('/v1/jobs', request)).message).toContain(message);
 });

@@ -6,7 +6,8 @@ import type { SimulationRequest } from '../../contract/generated/volquote/v1/sim
 import type { Strategy as StrategyName } from '../../contract/generated/volquote/v1/simulation_result.js';
 import { fieldError, VolquoteError } from '../../errors.js';
 import type { Faults } from '../../requests/faults.js';
-import { overlayModel } from '../../requests/overrides.js';
+import { hasVenueRules, resolveVenues } from '../../requests/resolve-venue.js';
+import { overlayModel, overlayRules, overlayVenue } from '../../requests/overrides.js';
 import { resolveModel } from '../../requests/resolve-model.js';
 import { resolveState } from '../../requests/resolve-state.js';
 import { findUnusableSettings, withoutUnusedSettings } from '../../requests/unusable-settings.js';
@@ -27,7 +28,7 @@ const SEED_RANGE = 2 ** 48 - 1;
 /** The fields that simulations and frontiers share. */
 export type ExperimentRequest = Pick<
   SimulationRequest,
-  'preset' | 'variant' | 'model' | 'state' | 'scheme' | 'paths' | 'steps' | 'seed'
+  'preset' | 'variant' | 'model' | 'state' | 'venue' | 'venueIgnored' | 'scheme' | 'paths' | 'steps' | 'seed'
 >;
 
 /** The shared fields with the preset, a seed and every default but that of `steps` filled in. */
@@ -38,11 +39,17 @@ export function completeExperiment(
 ): ExperimentRequest {
   const variant = VARIANTS.short(request.variant ?? preset?.variant) ?? 'stock';
   findUnusableSettings(request.model ?? {}, variant, undefined, (field, description) => faults.add(field, description));
+  const hasOption = variant === 'stock_and_option' || variant === 'option_hedged';
+  if (request.venue?.option !== undefined && !hasOption) faults.add('venue.option', `is not used by the variant ${variant}`);
+  const rules = overlayVenue(preset?.venue, request.venue);
+  const venue = hasOption ? rules : { ...rules, option: undefined };
   return {
     preset: request.preset,
     variant: VARIANTS.full(variant),
     model: withoutUnusedSettings(overlayModel(preset?.model, request.model), variant),
     state: request.state,
+    venue: request.venue && venue,
+    venueIgnored: (request.venue === undefined && hasVenueRules(venue)) || undefined,
     scheme: request.scheme ?? 'SCHEME_CONTINUOUS',
     paths: request.paths ?? DEFAULT_PATHS,
     steps: request.steps,
@@ -78,8 +85,11 @@ export function experimentSpec(
     model,
     faults,
   );
+  const { venue } = request;
+  if (venue !== undefined) resolveVenues(venue, model, faults);
   return {
     model,
+    venue: venue && { stock: venue, option: overlayRules(venue, venue.option) },
     state: { midPrice, variance, inventory, optionInventory, time, impact },
     scheme: SCHEMES.short(request.scheme) ?? 'continuous',
     paths: request.paths ?? DEFAULT_PATHS,
@@ -99,7 +109,14 @@ export function defaultSteps(
   return Math.max(USUAL_STEPS, Math.min(stepNeed(spec, strategies).chosen, MAX_STEPS, affordable));
 }
 
-export function experimentWarnings(spec: ExperimentSpec, strategies: readonly Strategy[]): Warning[] {
+export function experimentWarnings(request: ExperimentRequest, spec: ExperimentSpec, strategies: readonly Strategy[]): Warning[] {
+  const message =
+    `The venue rules and fees of the preset ${request.preset} were left out, so the profit may be far too high. ` +
+    'To apply them, add "venue": {} to the request, or --venue to the command.';
+  return [...(request.venueIgnored ? [{ reason: 'venue_ignored', message }] : []), ...stepWarnings(spec, strategies)];
+}
+
+function stepWarnings(spec: ExperimentSpec, strategies: readonly Strategy[]): Warning[] {
   const { least, cause, chosen } = stepNeed(spec, strategies);
   if (spec.steps >= least) return [];
   const count = (steps: number): string => steps.toLocaleString('en');

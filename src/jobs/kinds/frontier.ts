@@ -70,7 +70,7 @@ export const frontierKind: JobKind<FrontierRequest, FrontierResult, SimulationTa
   async run(resolved, execute) {
     const spec = specOf(resolved, new Faults());
     const { points } = await runFrontier(spec, execute);
-    return { points, warnings: experimentWarnings(mostAverse(spec), [spec.strategy]) };
+    return { points, warnings: experimentWarnings(resolved, mostAverse(spec), [spec.strategy]) };
   },
 
   runTask: runSimulationTask,

@@ -61,7 +61,7 @@ export const simulationKind: JobKind<SimulationRequest, SimulationResult, Simula
     const { strategies } = await runSimulation(spec, execute);
     return {
       strategies: strategies.map((result) => ({ ...result, strategy: STRATEGIES.full(result.strategy) })),
-      warnings: experimentWarnings(spec, spec.strategies),
+      warnings: experimentWarnings(resolved, spec, spec.strategies),
     };
   },
 

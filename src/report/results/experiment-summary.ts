@@ -23,11 +23,11 @@ export function riskAversionName({ riskAversion }: Pick<FrontierPoint, 'riskAver
   return `γ = ${showNumber(riskAversion, 6)}`;
 }
 
-export function describeRun({ variant, scheme, paths, steps, seed }: SimulationRequest | FrontierRequest): string {
+export function describeRun({ variant, scheme, paths, steps, seed, venue }: SimulationRequest | FrontierRequest): string {
   const count = (number: number | undefined, noun: string): string =>
     `${number?.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
   const size = `${count(paths, 'path')} of ${count(steps, 'step')}`;
-  return `${VARIANTS.short(variant)}, ${size}, ${SCHEMES.short(scheme)} scheme, seed ${seed}`;
+  return `${VARIANTS.short(variant)}, ${size}, ${SCHEMES.short(scheme)} scheme, seed ${seed}${venue ? ', with venue rules' : ''}`;
 }
 
 function mean(distribution: Distribution | undefined): string | undefined {
@@ -69,6 +69,7 @@ export function outcomeTable(result: SimulationResult, { variant }: SimulationRe
     ['Objective', ({ objective }) => mean(objective)],
     [`Objective less ${first}'s`, ({ differenceFromFirst }) => mean(differenceFromFirst?.objective)],
     ['Revenue', ({ revenue }) => mean(revenue)],
+    ['Fees paid', ({ fees }) => mean(fees)],
     ...meanAndStd(isHedge ? 'Final hedge' : 'Final inventory', ({ finalInventory }) => finalInventory),
     ['Bid fills', ({ bidFills }) => (isHedge ? undefined : mean(bidFills))],
     ['Ask fills', ({ askFills }) => (isHedge ? undefined : mean(askFills))],
@@ -108,13 +109,14 @@ export function frontierTable({ points }: FrontierResult): Table {
     ['Objective', ({ objective }) => mean(objective)],
     ['Final inventory', ({ finalInventory }) => mean(finalInventory)],
   ];
+  if (points.some(({ fees }) => fees !== undefined)) measures.push(['Fees paid', ({ fees }) => mean(fees)]);
   return {
     columns: measures.map(([name]) => name),
     rows: points.map((point) => measures.map(([, read]) => read(point))),
   };
 }
 
-type NotedShare = 'cappedFraction' | 'outOfRangeFraction' | 'nonPositiveFillFraction';
+type NotedShare = 'cappedFraction' | 'outOfRangeFraction' | 'nonPositiveFillFraction' | 'withheldFraction';
 
 /** Where a run departed from the model, or from what the service would quote. */
 export function runNotes<Run extends StrategyResult | FrontierPoint>(
@@ -134,6 +136,7 @@ export function runNotes<Run extends StrategyResult | FrontierPoint>(
       (shares) =>
         `Some quotes had their fill probability capped at 1 (${shares}). More steps, or the continuous scheme, avoid that.`,
     ),
+    ...note('withheldFraction', (shares) => `The venue's rules withheld some quotes (${shares}).`),
     ...note(
       'outOfRangeFraction',
       (shares) => `Some paths left the range of a quote table and got the quotes of its edge (${shares}).`,

@@ -1,6 +1,6 @@
 import type { FrontierResult } from '../../contract/generated/volquote/v1/simulation_result.js';
 import type { Table } from '../table.js';
-import { curveRows, distributionColumns, tableOf } from './result-columns.js';
+import { curveRows, distributionColumns, tableOf, venueColumns } from './result-columns.js';
 
 export const FRONTIER_TABLES = ['summary', 'inventory'] as const;
 
@@ -16,6 +16,7 @@ export function frontierTables({
     cappedFraction: point.cappedFraction,
     outOfRangeFraction: point.outOfRangeFraction,
     ...(point.optionInventoryCurve && { nonPositiveFillFraction: point.nonPositiveFillFraction }),
+    ...venueColumns(point),
   }));
   const inventory = points.flatMap(({ riskAversion, inventoryCurve, optionInventoryCurve }) =>
     curveRows({ riskAversion }, inventoryCurve, optionInventoryCurve),

@@ -28,3 +28,8 @@ export function curveRows(key: Row, stock: InventoryCurve | undefined, option: I
     ...(option && { 'option.mean': option.mean[index], 'option.std': option.std[index] }),
   }));
 }
+
+/** The columns of a run under venue rules, and none for any other. */
+export function venueColumns({ fees, withheldFraction }: { fees?: Distribution; withheldFraction?: number }): Row {
+  return fees === undefined ? {} : { ...distributionColumns({ fees }), withheldFraction };
+}

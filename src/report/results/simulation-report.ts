@@ -86,7 +86,7 @@ export function simulationReport(result: SimulationResult, spec: SimulationReque
         section(
           'One path',
           paragraph(
-            'The first path of the run, with the model quotes: no venue rule applies. A gap in a line is a side that was not quoted.',
+            `The first path of the run, with ${spec.venue ? 'the quotes after the venue rules' : 'the model quotes: no venue rule applies'}. A gap in a line is a side that was not quoted.`,
           ),
           figureGrid(pathCharts(result, stockName).map((chart) => figure(chartSvg(chart)))),
         ),

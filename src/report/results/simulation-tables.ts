@@ -1,7 +1,7 @@
 import type { SimulationResult, StrategyResult } from '../../contract/generated/volquote/v1/simulation_result.js';
 import type { Table } from '../table.js';
 import { strategyName } from './experiment-summary.js';
-import { curveRows, distributionColumns, type Row, tableOf } from './result-columns.js';
+import { curveRows, distributionColumns, type Row, tableOf, venueColumns } from './result-columns.js';
 
 export const SIMULATION_TABLES = ['summary', 'tails', 'histogram', 'inventory', 'paths'] as const;
 
@@ -34,6 +34,7 @@ function summaryRow(result: StrategyResult): Row {
         'option.hedgeGain': option.hedgeGain,
       }),
     }),
+    ...venueColumns(result),
   };
 }
 

@@ -2,6 +2,7 @@ import type { Model } from '../../models/core/model.js';
 import type { Policy } from '../../models/core/policy.js';
 import type { MarketState, StateRange } from '../../models/core/state.js';
 import type { ProgressListener } from '../executor.js';
+import type { LegVenue } from './leg-orders.js';
 import type { SamplePath } from './result.js';
 import type { Scheme } from './spec.js';
 import type { TimeGrid } from './time-grid.js';
@@ -18,6 +19,7 @@ export interface PathSetup<M extends Model = Model> {
   readonly start: Readonly<MarketState>;
   /** The target position, which gains and loses with the rest but counts as no risk. `model` has none. */
   readonly target: number;
+  readonly venues: { readonly stock: LegVenue; readonly option: LegVenue } | undefined;
   readonly policy: Policy;
   /** The states that paths all but certainly stay in. `policy` was planned for this range. */
   readonly range: StateRange;
@@ -76,8 +78,9 @@ export class LegOutcomes {
 export class PathBlock {
   readonly stock: LegOutcomes;
   readonly option: LegOutcomes;
-  /** For each path: Z, the distances of all fills on both legs. */
+  /** For each path: Z, the distances of all fills on both legs less their fees, and those fees. */
   readonly revenue = new Float64Array(BLOCK_PATHS);
+  readonly fees = new Float64Array(BLOCK_PATHS);
   /** For each path: what impact did to the value of q, and to the mid. */
   readonly impactGain = new Float64Array(BLOCK_PATHS);
   readonly impactMove = new Float64Array(BLOCK_PATHS);
@@ -87,6 +90,8 @@ export class PathBlock {
   readonly quadraticVariation = new Float64Array(BLOCK_PATHS);
   /** Quotes (one side of one leg in one step) whose λ dt was above 1 in the paper's scheme. */
   cappedQuotes = 0;
+  /** Quotes that a venue rule withheld at the start of a step. */
+  withheldQuotes = 0;
   /** Paths that left `PathSetup.range` while a table was in use. */
   pathsOutOfRange = 0;
   /** Option fills at a price of 0 or less, which a quote call would have withheld. */
@@ -98,11 +103,11 @@ export class PathBlock {
   }
 
   clear(): void {
-    const { revenue, impactGain, impactMove, driftGain, quadraticVariation } = this;
-    for (const values of [revenue, impactGain, impactMove, driftGain, quadraticVariation]) values.fill(0);
+    const { revenue, fees, impactGain, impactMove, driftGain, quadraticVariation } = this;
+    for (const values of [revenue, fees, impactGain, impactMove, driftGain, quadraticVariation]) values.fill(0);
     this.stock.clear();
     this.option.clear();
-    this.cappedQuotes = this.pathsOutOfRange = this.nonPositiveFills = 0;
+    this.cappedQuotes = this.withheldQuotes = this.pathsOutOfRange = this.nonPositiveFills = 0;
   }
 }
 

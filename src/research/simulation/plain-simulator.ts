@@ -1,5 +1,5 @@
-import { fillAllowed } from '../../models/core/model.js';
-import { closedDistances } from '../../models/core/policy.js';
+import { varianceDoubt } from '../../quoting/venue/guards.js';
+import { LegOrders } from './leg-orders.js';
 import { currentImpact, type MarketState } from '../../models/core/state.js';
 import type { ProgressListener } from '../executor.js';
 import { maxFillsPerStep, runawayFillsError } from './fill-limit.js';
@@ -14,7 +14,7 @@ export class PlainSimulator implements PathSimulator {
   readonly bytes = 0;
   private readonly random: PathRandom;
   private readonly market: MarketStepper;
-  private readonly quote = closedDistances();
+  private readonly quote: LegOrders;
   private readonly state: MarketState;
   private readonly quoter: PathQuoter;
   private block: PathBlock;
@@ -26,6 +26,7 @@ export class PlainSimulator implements PathSimulator {
   constructor(private readonly setup: PathSetup) {
     this.random = new PathRandom(setup.seed);
     this.market = new MarketStepper(setup.model, setup.scheme, setup.grid.dt);
+    this.quote = new LegOrders(setup.model, setup.venues?.stock, false);
     this.state = { ...setup.start };
     this.quoter = new PathQuoter(setup);
     this.block = new PathBlock(setup.grid.curveSteps.length);
@@ -134,14 +135,13 @@ export class PlainSimulator implements PathSimulator {
   private openStep(time: number): void {
     this.requote(time);
     this.block.stock.addSpread(this.quote.bid + this.quote.ask);
+    this.block.withheldQuotes += this.quote.withheld;
   }
 
   private requote(time: number): void {
     const { state, quote } = this;
-    const { inventoryLimit } = this.setup.model;
     const { bid, ask } = this.quoter.ask(state, time);
-    quote.bid = fillAllowed(state.inventory, 1, inventoryLimit) ? bid : Infinity;
-    quote.ask = fillAllowed(state.inventory, -1, inventoryLimit) ? ask : Infinity;
+    quote.post(state.midPrice, state.inventory, bid, ask, varianceDoubt(this.setup.model, state.variance));
   }
 
   /** λ dt, which is 0 for a closed side or a step of no length. */
@@ -154,10 +154,12 @@ export class PlainSimulator implements PathSimulator {
   private fill(bought: boolean, sold: boolean): void {
     const { block, index, state, quote } = this;
     const { stock } = block;
-    block.revenue[index] += (bought ? quote.bid : 0) + (sold ? quote.ask : 0);
+    const fees = (Number(bought) + Number(sold)) * quote.fee;
+    block.revenue[index] += quote.size * ((bought ? quote.bid : 0) + (sold ? quote.ask : 0) - fees);
+    block.fees[index] += quote.size * fees;
     stock.bidFills[index] += Number(bought);
     stock.askFills[index] += Number(sold);
-    state.inventory = this.setup.start.inventory + (stock.bidFills[index] - stock.askFills[index]);
+    state.inventory = this.setup.start.inventory + quote.size * (stock.bidFills[index] - stock.askFills[index]);
     const jump = (Number(sold) - Number(bought)) * currentImpact(this.setup.model.impact, state.variance, state.impact);
     state.midPrice += jump;
     block.impactMove[index] += jump;

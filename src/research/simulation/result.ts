@@ -86,6 +86,8 @@ export interface StrategyResult {
   differenceFromFirst?: PairedDifference;
   cappedFraction: number;
   outOfRangeFraction: number;
+  fees?: Distribution;
+  withheldFraction?: number;
   nonPositiveFillFraction?: number;
   option?: OptionLegResult;
 }
@@ -105,6 +107,8 @@ export interface FrontierPoint {
   optionInventoryCurve?: InventoryCurve;
   cappedFraction: number;
   outOfRangeFraction: number;
+  fees?: Distribution;
+  withheldFraction?: number;
   nonPositiveFillFraction?: number;
 }
 

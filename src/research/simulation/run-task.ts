@@ -34,7 +34,8 @@ function createSimulator(experiment: ExperimentSpec, setting: StrategySetting): 
   const { model } = setup;
   if (isOptionModel(model)) return new OptionSimulator({ ...setup, model });
   const worthATable = experiment.paths * (experiment.steps + typicalFills(experiment)) >= MIN_KERNEL_EVENTS;
-  return (worthATable ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup);
+  // A venue's rules depend on the mid, which the kernel's tables do not know.
+  return (worthATable && setup.venues === undefined ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup);
 }
 
 function simulatorFor(experiment: ExperimentSpec, setting: StrategySetting): PathSimulator {

@@ -34,6 +34,11 @@ function symmetricSetting(closedForm: Tally, given: StrategySetting, { model }: 
   };
 }
 
+/** The spread for `symmetric` is measured before the venue's rules, which would otherwise widen it twice. */
+function beforeVenue(spec: ExperimentSpec): ExperimentSpec {
+  return { ...spec, venue: undefined };
+}
+
 function lacksSpread({ model }: ExperimentSpec, { spread, optionSpread }: StrategySetting): boolean {
   return (
     (model.variant !== 'option_hedged' && spread === undefined) ||
@@ -49,7 +54,7 @@ export async function runSimulation(spec: SimulationSpec, execute: Execute): Pro
   let share = 1;
   if (strategies.includes('symmetric') && lacksSpread(spec, symmetric)) {
     const firstShare = 1 / (strategies.length + 1);
-    const outputs = await execute(shardTasks(spec, [{ strategy: 'closed_form' }], 0), firstShare);
+    const outputs = await execute(shardTasks(beforeVenue(spec), [{ strategy: 'closed_form' }], 0), firstShare);
     symmetric = symmetricSetting(await mergedTally(outputs, 0), symmetric, spec);
     share -= firstShare;
   }
@@ -90,7 +95,7 @@ export async function runFrontier(spec: FrontierSpec, execute: Execute): Promise
   const share = strategy === 'symmetric' ? 0.5 : 1;
   if (strategy === 'symmetric') {
     const closedForm = experiments.map((): StrategySetting => ({ strategy: 'closed_form' }));
-    const measured = await runSweep(experiments, closedForm, execute, share);
+    const measured = await runSweep(experiments.map(beforeVenue), closedForm, execute, share);
     settings = measured.map((tally) => symmetricSetting(tally, { strategy }, spec));
   }
   const tallies = await runSweep(experiments, settings, execute, share);

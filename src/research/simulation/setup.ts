@@ -4,6 +4,7 @@ import { type Plan, readyPlan } from '../../models/core/plan.js';
 import type { Policy } from '../../models/core/policy.js';
 import type { MarketState, StateRange } from '../../models/core/state.js';
 import { planPolicy } from '../../models/plan-policy.js';
+import { venueRules } from '../../quoting/venue/venue-rules.js';
 import type { PathSetup } from './path-simulator.js';
 import type { ExperimentSpec } from './spec.js';
 import { likelyRange } from './state-range.js';
@@ -25,7 +26,7 @@ function planStrategy(setting: StrategySetting, model: Model, start: MarketState
 
 /** Restates an experiment in whole orders from the target position, with one strategy's policy. */
 export function planSetup(experiment: ExperimentSpec, setting: StrategySetting): Plan<PathSetup> {
-  const { state, scheme, steps, seed } = experiment;
+  const { state, venue, scheme, steps, seed } = experiment;
   const z = experiment.model.orderSize;
   const { targetInventory } = experiment.model;
   const model = unitModel({ ...experiment.model, targetInventory: 0 });
@@ -38,9 +39,13 @@ export function planSetup(experiment: ExperimentSpec, setting: StrategySetting):
   const range = likelyRange(model, start);
   const grid = new TimeGrid(state.time, model.horizon, steps);
   const plan = planStrategy(setting, model, start, range);
+  const venues = venue && {
+    stock: { rules: venueRules(venue.stock), orderSize: z },
+    option: { rules: venueRules(venue.option), orderSize: z },
+  };
   const solved = plan.solves.length > 0;
   return {
     solves: plan.solves,
-    build: (tables) => ({ model, start, target, policy: plan.build(tables), range, solved, scheme, grid, seed }),
+    build: (tables) => ({ model, start, target, venues, policy: plan.build(tables), range, solved, scheme, grid, seed }),
   };
 }

@@ -1,6 +1,7 @@
 import type { Strategy } from '../../models/benchmarks.js';
 import type { Model } from '../../models/core/model.js';
 import type { MarketState } from '../../models/core/state.js';
+import type { VenueSettings } from '../../quoting/venue/venue-rules.js';
 
 export type Scheme = 'paper' | 'continuous';
 
@@ -8,6 +9,8 @@ export type Scheme = 'paper' | 'continuous';
 export interface ExperimentSpec {
   readonly model: Model;
   readonly state: MarketState;
+  /** Each leg's checked rules and fees. Without them, the policy's own quotes are filled, free of charge. */
+  readonly venue?: { readonly stock: VenueSettings; readonly option: VenueSettings };
   readonly scheme: Scheme;
   readonly paths: number;
   readonly steps: number;

@@ -2,6 +2,7 @@ import type { Strategy } from '../../models/benchmarks.js';
 import { type Model, type OrderFlow, unitModel } from '../../models/core/model.js';
 import { currentImpact } from '../../models/core/state.js';
 import { expectedIntegratedVariance, meanVariance } from '../../models/core/variance.js';
+import { venueRules } from '../../quoting/venue/venue-rules.js';
 import type { ExperimentSpec } from './spec.js';
 
 /** The paper's count, which is kept wherever it is enough. */
@@ -14,6 +15,8 @@ const STEPS_PER_UNWIND = 3;
 /** The most that the variance or the impact should move in a step: its drift, and its standard deviation. */
 const MAX_DRIFT = 0.03;
 const MAX_DEVIATION = 0.2;
+const MAX_EXCESS_VARIANCE = 0.025;
+const STEPS_PER_CROSSING = 10;
 /** Quotes that are renewed this many times for each order that reaches the mid are as good as continuous. */
 const STEPS_PER_ARRIVAL = 2;
 const STEPS_WITH_FEW_ARRIVALS = 1000;
@@ -21,7 +24,7 @@ const STEPS_WITH_FEW_ARRIVALS = 1000;
 const FINE_PAPER_ARRIVALS = 0.05;
 
 /** All that the length of a step depends on. */
-export type Dynamics = Pick<ExperimentSpec, 'model' | 'state' | 'scheme'>;
+export type Dynamics = Pick<ExperimentSpec, 'model' | 'state' | 'venue' | 'scheme'>;
 
 export interface StepNeed {
   /** With fewer steps than this the results are visibly biased. */
@@ -83,6 +86,21 @@ function impactPace({ model: { impact } }: Dynamics): Pace {
   return [rate, 'the impact moves too far within a step for the quotes to follow it'];
 }
 
+/**
+ * Rounding to the grid favours one side until the mid moves on. Held for a whole step, that adds λ dt (k · tick)² / 6
+ * to the variance of the fills, which is a bias unless the mid really stays within its tick for so long.
+ */
+function gridPace({ model, state, venue }: Dynamics): Pace {
+  const cause = 'the mid crosses ticks within a step, where its rounded quotes stand still';
+  const grid = venue && model.variant !== 'option_hedged' ? venueRules(venue.stock).grid : undefined;
+  if (grid === undefined) return [0, cause];
+  const below = grid.floor(state.midPrice);
+  const tick = grid.next(below) - below;
+  const excess = ((model.arrivalRate / Math.E) * (model.arrivalDecay * tick) ** 2) / 6;
+  const crossings = Math.max(state.variance, meanVariance(model, state.variance, model.horizon - state.time)) / tick ** 2;
+  return [Math.min(excess / MAX_EXCESS_VARIANCE, STEPS_PER_CROSSING * crossings), cause];
+}
+
 /** The next number of two significant figures. */
 function roundUp(count: number): number {
   const unit = 10 ** Math.max(0, Math.floor(Math.log10(count)) - 1);
@@ -97,7 +115,7 @@ export function stepNeed(experiment: Dynamics, strategies: readonly Strategy[]):
   const arrivals =
     tau * Math.max(model.variant === 'option_hedged' ? 0 : model.arrivalRate, model.option?.arrivalRate ?? 0);
   const most = Math.max(STEPS_WITH_FEW_ARRIVALS, STEPS_PER_ARRIVAL * arrivals);
-  const paces = [horizonPace(dynamics, strategies), variancePace(dynamics), impactPace(dynamics)];
+  const paces = [horizonPace(dynamics, strategies), variancePace(dynamics), impactPace(dynamics), gridPace(dynamics)];
   const needs = paces.map(([rate, cause]) => ({ count: Math.min(most, rate * tau), cause }));
   if (scheme === 'paper') {
     const varianceMoves = model.volOfVariance > 0 || state.variance !== model.longRunVariance;

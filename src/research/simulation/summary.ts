@@ -52,7 +52,7 @@ function profitHistogram(profits: QuantileSketch, paths: number): Histogram {
 function optionLeg(spec: ExperimentSpec, setting: StrategySetting, option: LegTally, stock: LegTally): OptionLegResult {
   const z = spec.model.orderSize;
   return {
-    averageSpread: averageSpread(option, setting.optionSpread),
+    averageSpread: averageSpread(option, spec.venue ? undefined : setting.optionSpread),
     finalInventory: distribution(option.moments.finalInventory, z),
     bidFills: distribution(option.moments.bidFills),
     askFills: distribution(option.moments.askFills),
@@ -71,14 +71,17 @@ function nonPositiveFillFraction({ option, nonPositiveFills }: Tally, paths: num
 
 /** What a strategy's result and a frontier's point share. */
 function commonOutcome(spec: ExperimentSpec, tally: Tally): Omit<FrontierPoint, 'riskAversion' | 'inventoryVariance'> {
-  const { model, state, paths, steps } = spec;
+  const { model, state, venue, paths, steps } = spec;
+  const quotes = 2 * quotedLegs(model) * paths * steps;
   return {
     profit: distribution(tally.moments.profit),
     revenue: distribution(tally.moments.revenue),
     objective: distribution(tally.moments.objective),
     finalInventory: distribution(tally.stock.moments.finalInventory, model.orderSize, model.targetInventory),
     inventoryCurve: inventoryCurve(spec, tally.stock, state.inventory),
-    cappedFraction: tally.cappedQuotes / (2 * quotedLegs(model) * paths * steps),
+    cappedFraction: tally.cappedQuotes / quotes,
+    fees: venue && distribution(tally.moments.fees),
+    withheldFraction: venue && tally.withheldQuotes / quotes,
     outOfRangeFraction: tally.pathsOutOfRange / paths,
     nonPositiveFillFraction: nonPositiveFillFraction(tally, paths),
   };
@@ -94,7 +97,7 @@ export function strategyResult(
   const { moments, stock, option, profits } = tally;
   return {
     strategy: setting.strategy,
-    averageSpread: averageSpread(stock, setting.spread),
+    averageSpread: averageSpread(stock, spec.venue ? undefined : setting.spread),
     ...commonOutcome(spec, tally),
     profitBeforeImpact: distribution(moments.profitBeforeImpact),
     inventoryValue: distribution(moments.inventoryValue),

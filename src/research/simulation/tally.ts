@@ -10,6 +10,7 @@ const MEASURES = [
   'profit',
   'profitBeforeImpact',
   'revenue',
+  'fees',
   'objective',
   'inventoryValue',
   'profitDifference',
@@ -37,6 +38,7 @@ export interface Tally {
   readonly option: LegTally | undefined;
   profits: QuantileSketch;
   cappedQuotes: number;
+  withheldQuotes: number;
   pathsOutOfRange: number;
   nonPositiveFills: number;
 }
@@ -59,6 +61,7 @@ function emptyTally(curvePoints: number, withOption: boolean): Tally {
     option: withOption ? leg() : undefined,
     profits: EMPTY_SKETCH,
     cappedQuotes: 0,
+    withheldQuotes: 0,
     pathsOutOfRange: 0,
     nonPositiveFills: 0,
   };
@@ -93,6 +96,7 @@ export function mergeTallies(parts: readonly Tally[]): Tally {
     if (total.option && part.option) mergeLeg(total.option, part.option);
     total.profits = mergeSketches(total.profits, part.profits);
     total.cappedQuotes += part.cappedQuotes;
+    total.withheldQuotes += part.withheldQuotes;
     total.pathsOutOfRange += part.pathsOutOfRange;
     total.nonPositiveFills += part.nonPositiveFills;
   }
@@ -127,6 +131,7 @@ export class Accountant {
     addLegOutcomes(tally.stock, block.stock, count);
     if (tally.option) addLegOutcomes(tally.option, block.option, count);
     tally.cappedQuotes += block.cappedQuotes;
+    tally.withheldQuotes += block.withheldQuotes;
     tally.pathsOutOfRange += block.pathsOutOfRange;
     tally.nonPositiveFills += block.nonPositiveFills;
     if (this.waiting + count > PROFIT_BUFFER) this.sketchProfits();
@@ -155,6 +160,7 @@ export class Accountant {
       const expected = block.driftGain[i] + (model.chargeImpactCost ? block.impactGain[i] : 0);
       const penalty = ((model.riskAversion * z) / 2) * block.quadraticVariation[i];
       values.revenue[i] = z * block.revenue[i];
+      values.fees[i] = z * block.fees[i];
       values.inventoryValue[i] = z * (gain + impact);
       values.profitBeforeImpact[i] = z * (earned + gain);
       values.profit[i] = z * (earned + gain + impact);

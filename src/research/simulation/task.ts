@@ -49,12 +49,12 @@ export function quotedLegs(model: Model): number {
 
 /** Splits an experiment's paths into tasks. The split depends on the experiment and `maxTasks` alone. */
 export function shardTasks(
-  { model, state, scheme, paths, steps, seed }: ExperimentSpec,
+  { model, state, venue, scheme, paths, steps, seed }: ExperimentSpec,
   settings: readonly StrategySetting[],
   samplePaths: number,
   maxTasks = MAX_TASKS,
 ): SimulationTask[] {
-  const experiment = { model, state, scheme, paths, steps, seed };
+  const experiment = { model, state, venue, scheme, paths, steps, seed };
   const work = paths * (steps + typicalFills(experiment)) * (model.option ? OPTION_EVENT_COST : 1);
   const shards = Math.min(maxTasks, Math.ceil(work / SHARD_WORK), Math.ceil(paths / MIN_SHARD_PATHS));
   const boundary = (shard: number): number => Math.floor((shard * paths) / shards);

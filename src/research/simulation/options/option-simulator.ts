@@ -1,4 +1,6 @@
-import { fillAllowed, type OptionModel, type OrderFlow } from '../../../models/core/model.js';
+import { optionDoubts, varianceDoubt } from '../../../quoting/venue/guards.js';
+import { LegOrders } from '../leg-orders.js';
+import type { OptionModel, OrderFlow } from '../../../models/core/model.js';
 import type { MarketState } from '../../../models/core/state.js';
 import type { ProgressListener } from '../../executor.js';
 import { maxFillsPerStep, runawayFillsError } from '../fill-limit.js';
@@ -32,7 +34,10 @@ export class OptionSimulator implements PathSimulator {
   private readonly distances = new Float64Array(SIDES);
   private readonly expected = new Float64Array(SIDES);
   private readonly fills = new Float64Array(SIDES);
+  private readonly stockOrders: LegOrders;
+  private readonly optionOrders: LegOrders;
   private revenue = 0;
+  private fees = 0;
   private quotesToReport = QUOTES_PER_REPORT;
   private report: () => void = () => {};
 
@@ -43,6 +48,8 @@ export class OptionSimulator implements PathSimulator {
     this.ledger = new PositionLedger(setup.model);
     this.state = { ...setup.start };
     this.quoter = new PathQuoter(setup);
+    this.stockOrders = new LegOrders(setup.model, setup.venues?.stock, false);
+    this.optionOrders = new LegOrders(setup.model.option, setup.venues?.option, true);
     this.bytes = this.market.table.bytes;
   }
 
@@ -78,7 +85,7 @@ export class OptionSimulator implements PathSimulator {
     market.startPath();
     ledger.startPath();
     this.fills.fill(0);
-    this.revenue = 0;
+    this.revenue = this.fees = 0;
     this.quoter.startPath();
     let step = 0;
     for (let point = 0; point < grid.curveSteps.length; point++) {
@@ -136,27 +143,32 @@ export class OptionSimulator implements PathSimulator {
     this.requote(time);
     block.stock.addSpread(distances[STOCK_BID] + distances[STOCK_ASK]);
     block.option.addSpread(distances[OPTION_BID] + distances[OPTION_ASK]);
+    block.withheldQuotes += this.stockOrders.withheld + this.optionOrders.withheld;
   }
 
-  private requote(time: number): void {
-    const { model } = this.setup;
-    const { state } = this;
+  private requote(time: number, optionMid = this.market.mark.price): void {
+    const { model, venues } = this.setup;
+    const { state, stockOrders, optionOrders } = this;
     const quote = this.quoter.ask(state, time);
-    this.post(STOCK_BID, model, state.inventory, 1, this.hedged ? Infinity : quote.bid);
-    this.post(STOCK_ASK, model, state.inventory, -1, this.hedged ? Infinity : quote.ask);
-    this.post(OPTION_BID, model.option, state.optionInventory, 1, quote.optionBid);
-    this.post(OPTION_ASK, model.option, state.optionInventory, -1, quote.optionAsk);
+    state.time = time;
+    if (!this.hedged) {
+      stockOrders.post(state.midPrice, state.inventory, quote.bid, quote.ask, varianceDoubt(model, state.variance));
+    }
+    const doubts = venues?.option.rules.strict ? optionDoubts(model, state) : 0;
+    optionOrders.post(optionMid, state.optionInventory, quote.optionBid, quote.optionAsk, doubts);
+    this.show(STOCK_BID, model, stockOrders.bid);
+    this.show(STOCK_ASK, model, stockOrders.ask);
+    this.show(OPTION_BID, model.option, optionOrders.bid);
+    this.show(OPTION_ASK, model.option, optionOrders.ask);
     if (--this.quotesToReport > 0) return;
     this.quotesToReport = QUOTES_PER_REPORT;
     this.report();
   }
 
-  /** Shows one side's quote, unless its fill would pass the limit. */
-  private post(side: number, flow: OrderFlow, inventory: number, change: number, distance: number): void {
+  private show(side: number, flow: OrderFlow, distance: number): void {
     const { dt } = this.setup.grid;
-    const open = distance !== Infinity && fillAllowed(inventory, change, flow.inventoryLimit);
-    this.distances[side] = open ? distance : Infinity;
-    this.expected[side] = open && dt > 0 ? flow.arrivalRate * dt * Math.exp(-flow.arrivalDecay * distance) : 0;
+    this.distances[side] = distance;
+    this.expected[side] = distance !== Infinity && dt > 0 ? flow.arrivalRate * dt * Math.exp(-flow.arrivalDecay * distance) : 0;
   }
 
   private fill(side: number, block: PathBlock): void {
@@ -165,10 +177,12 @@ export class OptionSimulator implements PathSimulator {
     const distance = this.distances[side];
     if (side === OPTION_BID && this.market.mark.price - distance <= 0) block.nonPositiveFills++;
     if (side === OPTION_ASK && this.market.mark.price + distance <= 0) block.nonPositiveFills++;
-    this.revenue += distance;
+    const { size, fee } = side < OPTION_BID ? this.stockOrders : this.optionOrders;
+    this.revenue += size * (distance - fee);
+    this.fees += size * fee;
     fills[side]++;
-    state.inventory = start.inventory + (fills[STOCK_BID] - fills[STOCK_ASK]);
-    state.optionInventory = start.optionInventory + (fills[OPTION_BID] - fills[OPTION_ASK]);
+    state.inventory = start.inventory + this.stockOrders.size * (fills[STOCK_BID] - fills[STOCK_ASK]);
+    state.optionInventory = start.optionInventory + this.optionOrders.size * (fills[OPTION_BID] - fills[OPTION_ASK]);
   }
 
   /** The stock position, which for the hedged variant is −q°Δ. */
@@ -180,6 +194,7 @@ export class OptionSimulator implements PathSimulator {
     const { stock, option } = block;
     const { fills, ledger } = this;
     block.revenue[index] = this.revenue;
+    block.fees[index] = this.fees;
     block.quadraticVariation[index] = ledger.quadraticVariation;
     stock.finalInventory[index] = this.shares();
     stock.bidFills[index] = fills[STOCK_BID];
@@ -197,7 +212,7 @@ export class OptionSimulator implements PathSimulator {
     const { strike, maturity } = this.setup.model.option;
     const mark = { ...this.market.mark };
     this.market.table.price(mid - strike, variance, maturity - time, mark);
-    this.requote(time);
+    this.requote(time, mark.price);
     const [bid, ask, optionBid, optionAsk] = this.distances;
     const { revenue } = this;
     const optionMid = mark.price;
