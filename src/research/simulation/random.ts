@@ -1,4 +1,4 @@
-import { normalQuantile } from '../../numerics/normal.js';
+import { normalTable, readQuantile } from './quantile-table.js';
 
 // The kernel repeats `mix` and `word` in assembly/random.ts.
 const GOLDEN = 0x9e3779b9;
@@ -79,6 +79,6 @@ export class PathRandom {
 
   /** The standard normal quantile of the same slot's uniform. */
   normal(step: number, slot: number): number {
-    return normalQuantile(this.uniform(step, slot));
+    return readQuantile(normalTable(), this.word(step, slot));
   }
 }

@@ -1,150 +1,145 @@
-// The fills of PlainSimulator.continuousStep, for a block. Each round gives every listed lane its next fill, and drops
-// from the list the lanes whose next fill would come after the step's end.
-import { exponential } from './functions';
-import { keepAlive } from './host';
+// The fills of PlainSimulator.continuousStep and what the position gains meanwhile, for a block.
+import { ACTIVE_FIRST_KEY, ACTIVE_SECOND_KEY, appendFilled, FILLED, listAll, mayGoOn, relist, WAIT } from './fill-list';
+import { affine4, exponential, narrowed } from './functions';
 import {
   ACTIVE,
-  activateAll,
+  accumulate,
   BID_FILLS,
+  BRIDGE_VARIANCE,
   CHANGE,
+  DRIFT_GAIN,
   FIRST_DRAWS,
   FIRST_KEY,
-  FIRST_WORDS,
+  GAIN,
   IMPACT,
   IMPACT_GAIN,
   IMPACT_MOVE,
+  INTEGRAL,
   LANES,
+  loadWidened,
+  MEAN_CHANGE,
+  MEAN_SQUARE,
+  MID_MOVE,
   QUADRATIC_VARIATION,
   QUOTES,
   REVENUE,
   SECOND_DRAWS,
   SECOND_KEY,
-  SECOND_WORDS,
 } from './lanes';
-import { arrivalDecay, hasImpact, logArrivals, maxFills, startInventory } from './parameters';
-import { askPair, bidPair, quote } from './quote';
-import { drawWords, FILL_SLOTS, toLogUniforms } from './random';
+import { arrivalDecay, hasImpact, logArrivals, startInventory, stepDrift, targetInventory } from './parameters';
+import { quote } from './quote';
+import { BRIDGE_SLOT, drawFolded, drawNormals, FILL_SLOTS, LOG_WAIT_TABLE, readQuantiles } from './random';
 
-const ROUNDS_PER_KEEP_ALIVE: u32 = 4096;
-
-/** For each lane: the means over the step of its inventory and of the square of its inventory. */
-export const MEAN_POSITION = memory.data(8 * LANES, 64);
-export const MEAN_SQUARE = memory.data(8 * LANES, 64);
-
-// By place in the list.
-const ACTIVE_FIRST_KEY = memory.data(4 * LANES, 64);
-const ACTIVE_SECOND_KEY = memory.data(4 * LANES, 64);
-/** The part of the step that is left. */
-const REMAINING = memory.data(8 * LANES, 64);
-/** The wait for the next fill, in steps. */
-const WAIT = memory.data(4 * LANES, 64);
-/** −1 when the next fill is a sale, else 0. */
-const SELLS = memory.data(4 * LANES, 64);
-/** The places whose next fill comes in time, each as its byte offset in a 32-bit array. */
-const FILLED = memory.data(4 * LANES + 4, 64);
+/** By place in the list: 8 when the next fill is a sale, else 0, which is its offset in a pair of bid and ask. */
+const SIDE = memory.data(4 * LANES, 64);
+/** By side: the change in inventory, and in the count of purchases. */
+const DIRECTION = memory.data<f64>([1, -1]);
+const PURCHASES = memory.data<f64>([1, 0]);
 
 /** Runs a step's fills from the current quotes. Returns false if they never end. */
 export function continuousFills(step: i32, count: usize): bool {
-  openStep(count);
   let active = count;
+  drawFolded(step, FILL_SLOTS, FIRST_KEY, SECOND_KEY, count);
   for (let round: u32 = 0; ; round++) {
-    drawWords(step, FILL_SLOTS + 2 * round, ACTIVE_FIRST_KEY, ACTIVE_SECOND_KEY, FIRST_WORDS, active);
-    drawWords(step, FILL_SLOTS + 2 * round + 1, ACTIVE_FIRST_KEY, ACTIVE_SECOND_KEY, SECOND_WORDS, active);
-    toLogUniforms(FIRST_WORDS, FIRST_DRAWS, active);
-    toLogUniforms(SECOND_WORDS, SECOND_DRAWS, active);
-    drawWaits(active);
+    raceSides(active);
     active = listFilled(active);
     if (active === 0) break;
-    if (f64(round) >= maxFills) return false;
-    if ((round + 1) % ROUNDS_PER_KEEP_ALIVE === 0) keepAlive();
-    bookFills(active);
+    if (!mayGoOn(round)) return false;
+    if (hasImpact) inline.always(bookFills(active, true));
+    else inline.always(bookFills(active, false));
     quote(active, count);
+    drawFolded(step, FILL_SLOTS + 2 * (round + 1), ACTIVE_FIRST_KEY, ACTIVE_SECOND_KEY, active);
   }
-  activateAll(count);
+  listAll(count);
   return true;
 }
 
-function openStep(count: usize): void {
-  memory.copy(ACTIVE_FIRST_KEY, FIRST_KEY, 4 * count);
-  memory.copy(ACTIVE_SECOND_KEY, SECOND_KEY, 4 * count);
-  const start = f64x2.splat(startInventory);
+/** A side waits −ln u / (λ dt) steps. Their logarithms decide which comes first, so only the winner needs a power. */
+function raceSides(active: usize): void {
+  const k = f32x4.splat(f32(arrivalDecay));
   let i: usize = 0;
   do {
-    const q = f64x2.add(v128.load(i, CHANGE), start);
-    v128.store(i, q, MEAN_POSITION);
-    v128.store(i, f64x2.mul(q, q), MEAN_SQUARE);
-    v128.store(i, f64x2.splat(1), REMAINING);
-    i += 16;
-  } while (i < 8 * count);
-}
-
-/** −ln u / (λ dt) for four places, from their distances in two pairs. */
-function waits(first: v128, second: v128, logUniforms: v128, k: v128, logRate: v128): v128 {
-  const low = f32x4.demote_f64x2_zero(f64x2.sub(f64x2.mul(first, k), logRate));
-  const high = f32x4.demote_f64x2_zero(f64x2.sub(f64x2.mul(second, k), logRate));
-  // A uniform next to 1 rounds to it, and a wait of 0 would fill a closed side.
-  const unitWait = f32x4.pmax(f32x4.neg(logUniforms), f32x4.splat(1e-8));
-  return f32x4.mul(unitWait, exponential(v128.shuffle<f64>(low, high, 0, 2)));
-}
-
-function drawWaits(active: usize): void {
-  const k = f64x2.splat(arrivalDecay);
-  const logRate = f64x2.splat(logArrivals);
-  let i: usize = 0;
-  do {
-    const at = QUOTES + 4 * i;
-    const bid = inline.always(waits(bidPair(at), bidPair(at + 32), v128.load(i, FIRST_DRAWS), k, logRate));
-    const ask = inline.always(waits(askPair(at), askPair(at + 32), v128.load(i, SECOND_DRAWS), k, logRate));
+    const low = inline.always(narrowed(v128.load(4 * i, QUOTES), v128.load(4 * i, QUOTES + 16)));
+    const high = inline.always(narrowed(v128.load(4 * i, QUOTES + 32), v128.load(4 * i, QUOTES + 48)));
+    const bidDraws = inline.always(readQuantiles(LOG_WAIT_TABLE, FIRST_DRAWS + i));
+    const askDraws = inline.always(readQuantiles(LOG_WAIT_TABLE, SECOND_DRAWS + i));
+    const bid = affine4(bidDraws, k, v128.shuffle<f32>(low, high, 0, 2, 4, 6));
+    const ask = affine4(askDraws, k, v128.shuffle<f32>(low, high, 1, 3, 5, 7));
     v128.store(i, f32x4.pmin(bid, ask), WAIT);
-    v128.store(i, f32x4.lt(ask, bid), SELLS);
+    v128.store(i, v128.and(f32x4.lt(ask, bid), i32x4.splat(8)), SIDE);
     i += 16;
   } while (i < 4 * active);
 }
 
-/** It does not branch on whether a place fills, which no predictor can guess. */
 function listFilled(active: usize): usize {
+  const logRate = f32x4.splat(f32(logArrivals));
   let end: usize = 0;
   let i: usize = 0;
   do {
-    store<usize>(end, i, FILLED);
-    end += 4 * usize(f64(load<f32>(i, WAIT)) < load<f64>(2 * i, REMAINING));
-    i += 4;
+    end = inline.always(appendFilled(i, inline.always(exponential(f32x4.sub(v128.load(i, WAIT), logRate))), end));
+    i += 16;
   } while (i < 4 * active);
   return end / 4;
 }
 
-function add(address: usize, amount: f64): void {
-  store<f64>(address, load<f64>(address) + amount);
-}
-
 /** Books each listed fill, and makes the lanes that filled the new list. */
-function bookFills(filled: usize): void {
-  const start = startInventory;
-  const withImpact = hasImpact;
+function bookFills(filled: usize, withImpact: bool): void {
   let to: usize = 0;
   do {
     const from = load<usize>(to, FILLED);
     const lane = load<usize>(from, ACTIVE);
-    const sells = load<i32>(from, SELLS);
-    const direction = f64(1 + 2 * sells);
-    const remaining = load<f64>(2 * from, REMAINING) - f64(load<f32>(from, WAIT));
-    const change = load<f64>(lane, CHANGE) + direction;
-    const q = start + change;
-    store<f64>(lane, change, CHANGE);
-    add(REVENUE + lane, load<f64>(4 * from + (sells & 8), QUOTES));
-    add(BID_FILLS + lane, f64(1 + sells));
-    add(MEAN_POSITION + lane, direction * remaining);
-    add(MEAN_SQUARE + lane, (2 * q * direction - 1) * remaining);
+    const side = load<usize>(from, SIDE);
+    const direction = load<f64>(side, DIRECTION);
+    const before = load<f64>(lane, CHANGE);
+    const after = before + direction;
+    const shift = direction * inline.always(relist(from, to, lane));
+    store<f64>(lane, after, CHANGE);
+    store<f64>(lane, load<f64>(lane, REVENUE) + load<f64>(4 * from + side, QUOTES), REVENUE);
+    store<f64>(lane, load<f64>(lane, BID_FILLS) + load<f64>(side, PURCHASES), BID_FILLS);
+    store<f64>(lane, load<f64>(lane, MEAN_CHANGE) + shift, MEAN_CHANGE);
+    store<f64>(lane, load<f64>(lane, MEAN_SQUARE) + shift * (before + after), MEAN_SQUARE);
     if (withImpact) {
-      const loss = direction * q * load<f64>(lane, IMPACT);
-      add(IMPACT_MOVE + lane, -direction * load<f64>(lane, IMPACT));
-      add(IMPACT_GAIN + lane, -loss);
-      add(QUADRATIC_VARIATION + lane, loss * loss);
+      const fall = direction * load<f64>(lane, IMPACT);
+      const loss = fall * (startInventory + after);
+      store<f64>(lane, load<f64>(lane, IMPACT_MOVE) - fall, IMPACT_MOVE);
+      store<f64>(lane, load<f64>(lane, IMPACT_GAIN) - loss, IMPACT_GAIN);
+      store<f64>(lane, load<f64>(lane, QUADRATIC_VARIATION) + loss * loss, QUADRATIC_VARIATION);
     }
-    store<usize>(to, lane, ACTIVE);
-    store<f64>(2 * to, remaining, REMAINING);
-    store<u32>(to, load<u32>(from, ACTIVE_FIRST_KEY), ACTIVE_FIRST_KEY);
-    store<u32>(to, load<u32>(from, ACTIVE_SECOND_KEY), ACTIVE_SECOND_KEY);
     to += 4;
   } while (to < 4 * filled);
+}
+
+/** `PlainSimulator.hold`, once the market has moved. It also opens the next step's means. */
+export function holdPositions(count: usize): void {
+  const start = f64x2.splat(startInventory);
+  const target = f64x2.splat(targetInventory);
+  const drift = f64x2.splat(stepDrift);
+  const drifts = stepDrift !== 0;
+  let i: usize = 0;
+  do {
+    const mean = v128.load(i, MEAN_CHANGE);
+    const integral = v128.load(i, INTEGRAL);
+    const position = f64x2.add(mean, start);
+    const scatter = f64x2.sub(v128.load(i, MEAN_SQUARE), f64x2.mul(mean, mean));
+    const change = v128.load(i, CHANGE);
+    accumulate(GAIN + i, f64x2.mul(f64x2.add(position, target), v128.load(i, MID_MOVE)));
+    accumulate(QUADRATIC_VARIATION + i, f64x2.mul(f64x2.mul(position, position), integral));
+    accumulate(BRIDGE_VARIANCE + i, f64x2.mul(scatter, integral));
+    if (drifts) accumulate(DRIFT_GAIN + i, f64x2.mul(position, drift));
+    v128.store(i, change, MEAN_CHANGE);
+    v128.store(i, f64x2.mul(change, change), MEAN_SQUARE);
+    i += 16;
+  } while (i < 8 * count);
+}
+
+/** Adds the gain and the risk from the mid's path between the ends of steps, once a path has ended. */
+export function addBridge(count: usize): void {
+  drawNormals(0, BRIDGE_SLOT, FIRST_DRAWS, count);
+  let i: usize = 0;
+  do {
+    const variance = f64x2.pmax(v128.load(i, BRIDGE_VARIANCE), f64x2.splat(0));
+    accumulate(GAIN + i, f64x2.mul(f64x2.sqrt(variance), loadWidened(FIRST_DRAWS + (i >> 1))));
+    accumulate(QUADRATIC_VARIATION + i, variance);
+    i += 16;
+  } while (i < 8 * count);
 }

@@ -1,4 +1,5 @@
 // Moves η after the variance has moved.
+import { VARIANCE_NORMAL } from './continuous-market';
 import {
   affine,
   FIRST_DRAWS,
@@ -7,7 +8,6 @@ import {
   LANES,
   LOG_IMPACT,
   loadWidened,
-  SECOND_DRAWS,
   SECOND_WORDS,
   VARIANCE,
 } from './lanes';
@@ -22,16 +22,15 @@ import {
   stochasticImpact,
   varianceFloor,
 } from './parameters';
-import { drawLaneWords, IMPACT_SLOT, signs, toNormals } from './random';
+import { drawLaneWords, drawNormals, IMPACT_SLOT, signs } from './random';
 
 const IMPACT_WORDS = memory.data(4 * LANES, 64);
 
 export function moveImpact(step: i32, count: usize): void {
   if (coordinatedImpact) followVariance(count);
   if (!stochasticImpact) return;
-  drawLaneWords(step, IMPACT_SLOT, IMPACT_WORDS, count);
-  if (continuous) shockNormally(count);
-  else shockBinomially(count);
+  if (continuous) shockNormally(step, count);
+  else shockBinomially(step, count);
   for (let i: usize = 0; i < 8 * count; i += 8) store<f64>(i, Math.exp(load<f64>(i, LOG_IMPACT)), IMPACT);
 }
 
@@ -51,16 +50,17 @@ function shock(lane: usize, varianceShock: v128, ownShock: v128): void {
   v128.store(lane, affine(shared, f64x2.splat(impactOwnShock), ownShock), LOG_IMPACT);
 }
 
-function shockNormally(count: usize): void {
-  toNormals(IMPACT_WORDS, FIRST_DRAWS, count);
+function shockNormally(step: i32, count: usize): void {
+  drawNormals(step, IMPACT_SLOT, FIRST_DRAWS, count);
   let i: usize = 0;
   do {
-    inline.always(shock(i, loadWidened(SECOND_DRAWS + (i >> 1)), loadWidened(FIRST_DRAWS + (i >> 1))));
+    inline.always(shock(i, loadWidened(VARIANCE_NORMAL + (i >> 1)), loadWidened(FIRST_DRAWS + (i >> 1))));
     i += 16;
   } while (i < 8 * count);
 }
 
-function shockBinomially(count: usize): void {
+function shockBinomially(step: i32, count: usize): void {
+  drawLaneWords(step, IMPACT_SLOT, IMPACT_WORDS, count);
   const shared = f64x2.splat(correlation);
   const own = f64x2.splat(Math.sqrt(1 - correlation * correlation));
   let i: usize = 0;

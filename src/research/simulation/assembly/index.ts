@@ -3,10 +3,10 @@
 //
 // Passes are do-while loops over at least one lane. V8 moves constants and other invariants out of a loop only when its
 // body is sure to run, and it never moves the read of a global, so passes copy those to locals first.
-import { continuousFills } from './continuous-fills';
-import { addBridgeGain, continuousMarket } from './continuous-market';
+import { addBridge, continuousFills, holdPositions } from './continuous-fills';
+import { continuousMarket } from './continuous-market';
+import { listAll } from './fill-list';
 import { moveImpact } from './impact';
-import { activateAll } from './lanes';
 import { locate } from './locate';
 import { paperStep } from './paper-scheme';
 import { continuous } from './parameters';
@@ -25,13 +25,16 @@ export {
   IMPACT_MOVE,
   LEFT_RANGE,
   LOG_IMPACT,
+  MEAN_CHANGE,
+  MEAN_SQUARE,
   QUADRATIC_VARIATION,
   REVENUE,
   SECOND_KEY,
   VARIANCE,
 } from './lanes';
 export * from './parameters';
-export { cappedQuotes, changeSquares, changeSum, spreadCount, spreadSum, sumChanges } from './totals';
+export { LOG_WAIT_TABLE, NORMAL_TABLE } from './random';
+export { CURVE, cappedQuotes, spreadCount, spreadSum, sumChanges } from './totals';
 
 /** The first byte that the host may use. */
 export function freeMemory(): usize {
@@ -39,7 +42,7 @@ export function freeMemory(): usize {
 }
 
 export function startBlock(count: usize): void {
-  activateAll(count);
+  listAll(count);
   forgetExtremes();
   clearTotals();
 }
@@ -48,11 +51,11 @@ export function startBlock(count: usize): void {
 export function advance(from: i32, to: i32, count: usize): bool {
   for (let step = from; step < to; step++) {
     locate(step, count);
-    quote(count, count);
-    tallyQuotes(count);
+    tallyQuotes(count, quote(count, count));
     if (continuous) {
       if (!continuousFills(step, count)) return false;
       continuousMarket(step, count);
+      holdPositions(count);
     } else {
       paperStep(step, count);
     }
@@ -62,5 +65,5 @@ export function advance(from: i32, to: i32, count: usize): bool {
 }
 
 export function finishBlock(count: usize): void {
-  if (continuous) addBridgeGain(count);
+  if (continuous) addBridge(count);
 }

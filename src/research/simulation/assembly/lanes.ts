@@ -27,6 +27,12 @@ export const DRIFT_GAIN = memory.data(8 * LANES, 64);
 export const QUADRATIC_VARIATION = memory.data(8 * LANES, 64);
 /** The variance of the gain that comes from the mid's path between the ends of steps. */
 export const BRIDGE_VARIANCE = memory.data(8 * LANES, 64);
+/** The means over the step of the change, and of its square. */
+export const MEAN_CHANGE = memory.data(8 * LANES, 64);
+export const MEAN_SQUARE = memory.data(8 * LANES, 64);
+/** The last step's ∫√ν dW and ∫ν dt. */
+export const MID_MOVE = memory.data(8 * LANES, 64);
+export const INTEGRAL = memory.data(8 * LANES, 64);
 
 // Scratch arrays, by place in the list of lanes that want a quote.
 /** The list: each lane as its byte offset in a 64-bit array. */
@@ -38,21 +44,6 @@ export const FIRST_WORDS = memory.data(4 * LANES, 64);
 export const SECOND_WORDS = memory.data(4 * LANES, 64);
 export const FIRST_DRAWS = memory.data(4 * LANES, 64);
 export const SECOND_DRAWS = memory.data(4 * LANES, 64);
-
-/** Passes take four lanes at a time. Lanes past the block's last are never quoted, so they add to no total. */
-export function padded(count: usize): usize {
-  return (count + 3) & ~3;
-}
-
-export function activateAll(count: usize): void {
-  let offsets = i32x4(0, 8, 16, 24);
-  let i: usize = 0;
-  do {
-    v128.store(i, offsets, ACTIVE);
-    offsets = i32x4.add(offsets, i32x4.splat(32));
-    i += 16;
-  } while (i < 4 * count);
-}
 
 /** Adds a pair of 64-bit floats to memory. */
 export function accumulate(address: usize, pair: v128): void {

@@ -21,6 +21,10 @@ export let longRunVariance: f64 = 0;
 export let volOfVariance: f64 = 0;
 export let correlation: f64 = 0;
 
+/** A usual variance and the step, or 1 in place of 0. */
+export let varianceUnit: f64 = 1;
+export let timeUnit: f64 = 1;
+
 // StepMoments in market-step.ts.
 export let meanConstant: f64 = 0;
 export let meanSlope: f64 = 0;
@@ -44,6 +48,7 @@ export let impactOwnShock: f64 = 0;
 // The table: its form, the address of row 0, strides in bytes, and the addresses of its axes.
 export let rowsAreInventories: bool = false;
 export let affineInVariance: bool = false;
+export let linearInInventory: bool = false;
 export let tableOrigin: i32 = 0;
 export let rowStride: i32 = 0;
 export let timeStride: i32 = 0;

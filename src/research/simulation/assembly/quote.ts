@@ -1,11 +1,12 @@
 // Reads quotes off the table. A node holds a bid and an ask side by side, so one vector serves both sides of a lane.
 import { loadRows } from './host';
-import { ACTIVE, accumulate, affine, CHANGE, padded, QUOTES, VARIANCE } from './lanes';
+import { ACTIVE, accumulate, affine, CHANGE, QUOTES, VARIANCE } from './lanes';
 import { CORNER, IMPACT_WEIGHT, timeOffset, timeWeight, VARIANCE_WEIGHT } from './locate';
 import {
   affineInVariance,
   highestChange,
   impactStride,
+  linearInInventory,
   lowestChange,
   rowStride,
   rowsAreInventories,
@@ -26,12 +27,21 @@ export function forgetExtremes(): void {
   quotesToLimit = quotesToMissingRow = 0;
 }
 
-/** Writes the distances of the first `active` listed lanes, of `count` in all. A closed side gets Infinity. */
-export function quote(active: usize, count: usize): void {
-  if (affineInVariance) quoteAffine(active);
-  else quoteInterpolated(active, count);
-  if (--quotesToLimit < 0 && anyAtLimit(active, count)) closeSides(active);
-  for (let i = active; i < padded(active); i++) v128.store(16 * i, f64x2.splat(Infinity), QUOTES);
+/**
+ * Writes the distances of the first `active` listed lanes, of `count` in all. A closed side gets Infinity. Returns
+ * whether there may be one.
+ */
+export function quote(active: usize, count: usize): bool {
+  if (!affineInVariance) quoteInterpolated(active, count);
+  else if (linearInInventory) inline.always(quoteAffine(active, true));
+  else inline.always(quoteAffine(active, false));
+  const someClosed = --quotesToLimit < 0 && anyAtLimit(active, count);
+  if (someClosed) closeSides(active);
+  // Passes take four places at a time, and those past the last must never fill.
+  v128.store(16 * active, f64x2.splat(Infinity), QUOTES);
+  v128.store(16 * active, f64x2.splat(Infinity), QUOTES + 16);
+  v128.store(16 * active, f64x2.splat(Infinity), QUOTES + 32);
+  return someClosed;
 }
 
 function findExtremes(count: usize): void {
@@ -76,7 +86,7 @@ function atTime(node: usize): v128 {
 }
 
 /** The rows are the coefficients of 1, n and n² in the change n, each given at ν = 0 and at one other variance. */
-function quoteAffine(active: usize): void {
+function quoteAffine(active: usize, isLinear: bool): void {
   const row = usize(tableOrigin) + timeOffset;
   const perVariance = f64x2.splat(1 / load<f64>(varianceAxis, 8));
   const constant = atTime(row);
@@ -90,7 +100,8 @@ function quoteAffine(active: usize): void {
     const lane = load<usize>(i, ACTIVE);
     const nu = v128.load64_splat(lane, VARIANCE);
     const n = v128.load64_splat(lane, CHANGE);
-    const inner = affine(affine(linear, linearSlope, nu), affine(square, squareSlope, nu), n);
+    let inner = affine(linear, linearSlope, nu);
+    if (!isLinear) inner = affine(inner, affine(square, squareSlope, nu), n);
     v128.store(4 * i, affine(affine(constant, constantSlope, nu), inner, n), QUOTES);
     i += 4;
   } while (i < 4 * active);

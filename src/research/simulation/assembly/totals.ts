@@ -6,9 +6,8 @@ import { askPair, bidPair } from './quote';
 export let spreadSum: f64 = 0;
 export let spreadCount: f64 = 0;
 export let cappedQuotes: f64 = 0;
-/** Set by `sumChanges`. */
-export let changeSum: f64 = 0;
-export let changeSquares: f64 = 0;
+/** For each point of the inventory curve: the sum of the lanes' changes, and of their squares. */
+export const CURVE = memory.data(16 * 256, 64);
 
 export function clearTotals(): void {
   spreadSum = spreadCount = cappedQuotes = 0;
@@ -20,7 +19,24 @@ function countOf(counts: v128): f64 {
 }
 
 /** Tallies the quotes with which every lane opens a step. */
-export function tallyQuotes(count: usize): void {
+export function tallyQuotes(count: usize, someClosed: bool): void {
+  if (continuous && !someClosed && count % 4 === 0) sumSpreads(count);
+  else countQuotes(count);
+}
+
+function sumSpreads(count: usize): void {
+  let sum = f64x2.splat(0);
+  let i: usize = 0;
+  do {
+    const low = f64x2.add(v128.load(i, QUOTES), v128.load(i, QUOTES + 16));
+    sum = f64x2.add(sum, f64x2.add(low, f64x2.add(v128.load(i, QUOTES + 32), v128.load(i, QUOTES + 48))));
+    i += 64;
+  } while (i < 16 * count);
+  spreadSum += pairSum(sum);
+  spreadCount += f64(count);
+}
+
+function countQuotes(count: usize): void {
   const cappedBelow = f64x2.splat(continuous ? -Infinity : logArrivals / arrivalDecay);
   let spreads = f64x2.splat(0);
   let twoSided = i64x2.splat(0);
@@ -41,8 +57,8 @@ export function tallyQuotes(count: usize): void {
   cappedQuotes += countOf(capped);
 }
 
-/** Sums the lanes' changes in inventory, and their squares. */
-export function sumChanges(count: usize): void {
+/** Writes one point of CURVE. */
+export function sumChanges(point: usize, count: usize): void {
   let sum = f64x2.splat(0);
   let squares = sum;
   let i: usize = 0;
@@ -53,6 +69,6 @@ export function sumChanges(count: usize): void {
     squares = f64x2.add(squares, f64x2.add(f64x2.mul(first, first), f64x2.mul(second, second)));
     i += 32;
   } while (i < 8 * count);
-  changeSum = pairSum(sum);
-  changeSquares = pairSum(squares);
+  store<f64>(16 * point, pairSum(sum), CURVE);
+  store<f64>(16 * point, pairSum(squares), CURVE + 8);
 }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../../../package-files.js';
+import { FIRST_CELLS, type QuantileTable } from '../quantile-table.js';
 
 const PAGE_BYTES = 65536;
 
@@ -14,7 +15,7 @@ interface KernelFunctions {
   freeMemory(): number;
   startBlock(count: number): void;
   advance(from: number, to: number, count: number): 0 | 1;
-  sumChanges(count: number): void;
+  sumChanges(point: number, count: number): void;
   finishBlock(count: number): void;
 }
 
@@ -33,6 +34,13 @@ export class KernelInstance {
     this.call = this.exports as unknown as KernelFunctions;
     this.memory = this.exports.memory as WebAssembly.Memory;
     this.used = this.call.freeMemory();
+  }
+
+  /** Gives the kernel the table at one of its exported addresses. */
+  loadQuantiles(name: string, table: QuantileTable): void {
+    table.forEach((lines, side) => {
+      new Float32Array(this.buffer, this.global(name).value + 8 * FIRST_CELLS[side]).set(lines);
+    });
   }
 
   /** The memory. `allocate` replaces it, so views of it are made after the last allocation. */

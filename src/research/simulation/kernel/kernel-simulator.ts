@@ -3,6 +3,7 @@ import type { ProgressListener } from '../../executor.js';
 import { maxFillsPerStep, runawayFillsError } from '../fill-limit.js';
 import { BLOCK_PATHS, type PathBlock, type PathSetup, type PathSimulator } from '../path-simulator.js';
 import { PlainSimulator } from '../plain-simulator.js';
+import { logWaitTable, normalTable } from '../quantile-table.js';
 import { PathRandom } from '../random.js';
 import type { SamplePath } from '../result.js';
 import { KernelInstance } from './instance.js';
@@ -13,6 +14,8 @@ import { TableMemory } from './table-memory.js';
 
 /** About how many steps and fills of each path pass between reports of progress. */
 const EVENTS_PER_REPORT = 4096;
+/** A distance passes through a 32-bit float, so 1/k must lie within this many powers of ten of 1. */
+const MAX_DECADES = 25;
 
 const SUMMED_LANES = [
   'CHANGE',
@@ -24,6 +27,8 @@ const SUMMED_LANES = [
   'DRIFT_GAIN',
   'QUADRATIC_VARIATION',
   'BRIDGE_VARIANCE',
+  'MEAN_CHANGE',
+  'MEAN_SQUARE',
 ] as const;
 const FLOAT_LANES = [...SUMMED_LANES, 'VARIANCE', 'IMPACT', 'LOG_IMPACT', 'LEFT_RANGE'] as const;
 const WORD_LANES = ['FIRST_KEY', 'SECOND_KEY'] as const;
@@ -59,6 +64,10 @@ class KernelSimulator implements PathSimulator {
       keepAlive: () => this.keepAlive(),
     });
     this.kernel.set(marketParameters(setup));
+    if (setup.scheme === 'continuous') {
+      this.kernel.loadQuantiles('NORMAL_TABLE', normalTable());
+      this.kernel.loadQuantiles('LOG_WAIT_TABLE', logWaitTable());
+    }
     this.table = new TableMemory(this.kernel, design, sampler, () => this.keepAlive());
     this.lanes = viewLanes(this.kernel);
   }
@@ -66,8 +75,6 @@ class KernelSimulator implements PathSimulator {
   simulate(firstPath: number, count: number, block: PathBlock, onProgress: ProgressListener): void {
     const { model, start, grid, scheme } = this.setup;
     const { call } = this.kernel;
-    const changeSum = this.kernel.global('changeSum');
-    const changeSquares = this.kernel.global('changeSquares');
     const eventsPerStep = 1 + (scheme === 'paper' ? 0 : model.arrivalRate * grid.dt);
     const stepsPerReport = Math.ceil(EVENTS_PER_REPORT / eventsPerStep);
     let step = 0;
@@ -83,9 +90,7 @@ class KernelSimulator implements PathSimulator {
         nextReport += stepsPerReport;
         this.keepAlive();
       }
-      call.sumChanges(count);
-      block.stock.curveSum[point] = changeSum.value;
-      block.stock.curveSquares[point] = changeSquares.value;
+      call.sumChanges(point, count);
     }
     this.finishBlock(count, block);
     onProgress(1);
@@ -128,6 +133,11 @@ class KernelSimulator implements PathSimulator {
       stock.askFills[lane] = lanes.BID_FILLS[lane] - lanes.CHANGE[lane];
       block.pathsOutOfRange += Number(lanes.LEFT_RANGE[lane] !== 0);
     }
+    const curve = new Float64Array(kernel.buffer, kernel.global('CURVE').value, 2 * stock.curveSum.length);
+    for (let point = 1; point < stock.curveSum.length; point++) {
+      stock.curveSum[point] = curve[2 * point];
+      stock.curveSquares[point] = curve[2 * point + 1];
+    }
     stock.spreadSum = kernel.global('spreadSum').value;
     stock.spreadCount = kernel.global('spreadCount').value;
     block.cappedQuotes = kernel.global('cappedQuotes').value;
@@ -136,6 +146,7 @@ class KernelSimulator implements PathSimulator {
 
 /** The kernel's simulator for a stock variant, or undefined if the policy has no table that is fit for it. */
 export function createKernelSimulator(setup: PathSetup): PathSimulator | undefined {
+  if (!(Math.abs(Math.log10(setup.model.arrivalDecay)) < MAX_DECADES)) return undefined;
   const sampler = new PolicySampler(setup);
   const design = designTable(setup, sampler);
   return design && new KernelSimulator(setup, design, sampler);

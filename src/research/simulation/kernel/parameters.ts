@@ -43,6 +43,8 @@ export function marketParameters(setup: PathSetup): Parameters {
     logArrivals: Math.log(model.arrivalRate * dt),
     maxFills: maxFillsPerStep(model, dt),
     dt,
+    varianceUnit: Math.max(start.variance, mean.constant + mean.slope * start.variance) || 1,
+    timeUnit: dt || 1,
     reversion: model.meanReversion * dt,
     longRunVariance: model.longRunVariance,
     volOfVariance: model.volOfVariance,

@@ -11,6 +11,8 @@ const SPARE_ROWS = 4;
 const MAX_SAFE_QUOTES = 2 ** 30;
 /** The least distance between the three inventories that a polynomial is fitted to. */
 const FIT_SPAN = 16;
+/** A curvature below this share of the distances is their rounding. */
+const ROUNDING = 1e-14;
 
 /**
  * Writes an axis for assembly/locate.ts: its lowest and highest value, the origin and scale that turn `coordinate` of a
@@ -42,7 +44,7 @@ export class TableMemory {
 
   /** `keepAlive` is called now and then while the policy is being sampled. */
   constructor(
-    kernel: KernelInstance,
+    private readonly kernel: KernelInstance,
     private readonly design: TableDesign,
     private readonly sampler: PolicySampler,
     private readonly keepAlive: () => void,
@@ -77,6 +79,7 @@ export class TableMemory {
     const { values, rowLength, sampler } = this;
     // A span as wide as the way back to a flat position keeps rounding errors from growing along it.
     const span = 2 ** Math.ceil(Math.log2(Math.max(FIT_SPAN, Math.abs(startInventory))));
+    let linear = true;
     this.forEachNode((offset) => {
       for (let row = 0; row < 3; row++) this.write(offset + row * rowLength, sampler.unlimited((row - 1) * span));
       for (let at = offset; at < offset + 2; at++) {
@@ -86,8 +89,10 @@ export class TableMemory {
         values[at] = centre;
         values[at + rowLength] = (above - below) / (2 * span);
         values[at + 2 * rowLength] = (above - centre + (below - centre)) / (2 * span * span);
+        linear &&= Math.abs(above - centre + (below - centre)) <= ROUNDING * (Math.abs(above) + Math.abs(below));
       }
     });
+    this.kernel.set({ linearInInventory: linear });
     this.lastLoaded = 2;
   }
 
