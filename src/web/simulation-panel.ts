@@ -66,8 +66,12 @@ export class SimulationPanel {
   }
 
   private request(): Json {
-    // Venue rules do not apply in a simulation.
-    const simulation: Json = { ...this.setup.request(), venue: undefined, strategies: this.strategies() };
+    // The rules that shape the quotes on this page apply in its simulation too.
+    const simulation: Json = {
+      venue: this.setup.preset.venue && {},
+      ...this.setup.request(),
+      strategies: this.strategies(),
+    };
     if (this.duration) {
       assign(simulation, 'model.horizon', this.duration.value);
       assign(simulation, 'state.time', 0);
