@@ -6,10 +6,10 @@ import type { SimulationRequest } from '../../contract/generated/volquote/v1/sim
 import type { Strategy as StrategyName } from '../../contract/generated/volquote/v1/simulation_result.js';
 import { fieldError, VolquoteError } from '../../errors.js';
 import type { Faults } from '../../requests/faults.js';
-import { hasVenueRules, resolveVenues } from '../../requests/resolve-venue.js';
 import { overlayModel, overlayRules, overlayVenue } from '../../requests/overrides.js';
 import { resolveModel } from '../../requests/resolve-model.js';
 import { resolveState } from '../../requests/resolve-state.js';
+import { hasVenueRules, resolveVenues } from '../../requests/resolve-venue.js';
 import { findUnusableSettings, withoutUnusedSettings } from '../../requests/unusable-settings.js';
 import {
   type ExperimentSpec,
@@ -40,7 +40,8 @@ export function completeExperiment(
   const variant = VARIANTS.short(request.variant ?? preset?.variant) ?? 'stock';
   findUnusableSettings(request.model ?? {}, variant, undefined, (field, description) => faults.add(field, description));
   const hasOption = variant === 'stock_and_option' || variant === 'option_hedged';
-  if (request.venue?.option !== undefined && !hasOption) faults.add('venue.option', `is not used by the variant ${variant}`);
+  if (request.venue?.option !== undefined && !hasOption)
+    faults.add('venue.option', `is not used by the variant ${variant}`);
   const rules = overlayVenue(preset?.venue, request.venue);
   const venue = hasOption ? rules : { ...rules, option: undefined };
   return {
@@ -109,7 +110,11 @@ export function defaultSteps(
   return Math.max(USUAL_STEPS, Math.min(stepNeed(spec, strategies).chosen, MAX_STEPS, affordable));
 }
 
-export function experimentWarnings(request: ExperimentRequest, spec: ExperimentSpec, strategies: readonly Strategy[]): Warning[] {
+export function experimentWarnings(
+  request: ExperimentRequest,
+  spec: ExperimentSpec,
+  strategies: readonly Strategy[],
+): Warning[] {
   const message =
     `The venue rules and fees of the preset ${request.preset} were left out, so the profit may be far too high. ` +
     'To apply them, add "venue": {} to the request, or --venue to the command.';

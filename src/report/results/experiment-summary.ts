@@ -23,7 +23,14 @@ export function riskAversionName({ riskAversion }: Pick<FrontierPoint, 'riskAver
   return `γ = ${showNumber(riskAversion, 6)}`;
 }
 
-export function describeRun({ variant, scheme, paths, steps, seed, venue }: SimulationRequest | FrontierRequest): string {
+export function describeRun({
+  variant,
+  scheme,
+  paths,
+  steps,
+  seed,
+  venue,
+}: SimulationRequest | FrontierRequest): string {
   const count = (number: number | undefined, noun: string): string =>
     `${number?.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`;
   const size = `${count(paths, 'path')} of ${count(steps, 'step')}`;

@@ -1,8 +1,8 @@
-import { varianceDoubt } from '../../quoting/venue/guards.js';
-import { LegOrders } from './leg-orders.js';
 import { currentImpact, type MarketState } from '../../models/core/state.js';
+import { varianceDoubt } from '../../quoting/venue/guards.js';
 import type { ProgressListener } from '../executor.js';
 import { maxFillsPerStep, runawayFillsError } from './fill-limit.js';
+import { LegOrders } from './leg-orders.js';
 import { MarketStepper } from './market-step.js';
 import { PathQuoter } from './path-quoter.js';
 import { PathBlock, type PathSetup, type PathSimulator } from './path-simulator.js';

@@ -35,7 +35,9 @@ function createSimulator(experiment: ExperimentSpec, setting: StrategySetting): 
   if (isOptionModel(model)) return new OptionSimulator({ ...setup, model });
   const worthATable = experiment.paths * (experiment.steps + typicalFills(experiment)) >= MIN_KERNEL_EVENTS;
   // A venue's rules depend on the mid, which the kernel's tables do not know.
-  return (worthATable && setup.venues === undefined ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup);
+  return (
+    (worthATable && setup.venues === undefined ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup)
+  );
 }
 
 function simulatorFor(experiment: ExperimentSpec, setting: StrategySetting): PathSimulator {

@@ -46,6 +46,17 @@ export function planSetup(experiment: ExperimentSpec, setting: StrategySetting):
   const solved = plan.solves.length > 0;
   return {
     solves: plan.solves,
-    build: (tables) => ({ model, start, target, venues, policy: plan.build(tables), range, solved, scheme, grid, seed }),
+    build: (tables) => ({
+      model,
+      start,
+      target,
+      venues,
+      policy: plan.build(tables),
+      range,
+      solved,
+      scheme,
+      grid,
+      seed,
+    }),
   };
 }

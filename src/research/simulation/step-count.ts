@@ -15,7 +15,8 @@ const STEPS_PER_UNWIND = 3;
 /** The most that the variance or the impact should move in a step: its drift, and its standard deviation. */
 const MAX_DRIFT = 0.03;
 const MAX_DEVIATION = 0.2;
-const MAX_EXCESS_VARIANCE = 0.025;
+/** See `gridPace`. */
+const MAX_EXCESS_VARIANCE = 0.05;
 const STEPS_PER_CROSSING = 10;
 /** Quotes that are renewed this many times for each order that reaches the mid are as good as continuous. */
 const STEPS_PER_ARRIVAL = 2;
@@ -97,7 +98,8 @@ function gridPace({ model, state, venue }: Dynamics): Pace {
   const below = grid.floor(state.midPrice);
   const tick = grid.next(below) - below;
   const excess = ((model.arrivalRate / Math.E) * (model.arrivalDecay * tick) ** 2) / 6;
-  const crossings = Math.max(state.variance, meanVariance(model, state.variance, model.horizon - state.time)) / tick ** 2;
+  const crossings =
+    Math.max(state.variance, meanVariance(model, state.variance, model.horizon - state.time)) / tick ** 2;
   return [Math.min(excess / MAX_EXCESS_VARIANCE, STEPS_PER_CROSSING * crossings), cause];
 }
 

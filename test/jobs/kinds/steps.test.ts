@@ -63,6 +63,7 @@ test.each([
     'the impact moves',
     { variant: 'impact_stochastic', model: { impact: { size: 0.01, drift: 0, volatility: 2, correlation: 0 } } },
   ],
+  ['crosses ticks', { model: { arrivalRate: 1000, riskAversion: 0.01 }, venue: { tickSize: 0.4 } }],
   ['one fill a side', { model: { arrivalRate: 1000 }, scheme: 'paper' }],
 ])('says what a long step misses: %s', async (cause, changes) => {
   const request = { preset: 'paper', state: START, paths: 1, ...changes };

@@ -1,9 +1,9 @@
-import { optionDoubts, varianceDoubt } from '../../../quoting/venue/guards.js';
-import { LegOrders } from '../leg-orders.js';
 import type { OptionModel, OrderFlow } from '../../../models/core/model.js';
 import type { MarketState } from '../../../models/core/state.js';
+import { optionDoubts, varianceDoubt } from '../../../quoting/venue/guards.js';
 import type { ProgressListener } from '../../executor.js';
 import { maxFillsPerStep, runawayFillsError } from '../fill-limit.js';
+import { LegOrders } from '../leg-orders.js';
 import { PathQuoter } from '../path-quoter.js';
 import { PathBlock, type PathSetup, type PathSimulator } from '../path-simulator.js';
 import { PathRandom, Slot } from '../random.js';
@@ -168,7 +168,8 @@ export class OptionSimulator implements PathSimulator {
   private show(side: number, flow: OrderFlow, distance: number): void {
     const { dt } = this.setup.grid;
     this.distances[side] = distance;
-    this.expected[side] = distance !== Infinity && dt > 0 ? flow.arrivalRate * dt * Math.exp(-flow.arrivalDecay * distance) : 0;
+    this.expected[side] =
+      distance !== Infinity && dt > 0 ? flow.arrivalRate * dt * Math.exp(-flow.arrivalDecay * distance) : 0;
   }
 
   private fill(side: number, block: PathBlock): void {
