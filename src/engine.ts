@@ -1,15 +1,18 @@
 import { copyRequest } from './contract/copy-request.js';
 import type { CreateJobRequest, Job } from './contract/generated/volquote/v1/job.js';
 import type { Preset } from './contract/generated/volquote/v1/model.js';
+import type { QuotePortfolioRequest } from './contract/generated/volquote/v1/portfolio.js';
 import type {
   FollowMarketRequest,
   FollowMarketResponse,
   OptionPrice,
   PriceOptionRequest,
   Quote,
+  QuotePortfolioResponse,
   QuoteRequest,
 } from './contract/generated/volquote/v1/quote.js';
 import { inProcessQuotes } from './requests/in-process.js';
+import { quotePortfolioNow } from './requests/portfolio/quote-portfolio.js';
 import { readPresetFile } from './requests/presets/preset-file.js';
 import { Presets } from './requests/presets/presets.js';
 import { usableCores } from './runtime/process-limits.js';
@@ -48,6 +51,8 @@ export interface Engine {
   priceOption(request: Input<PriceOptionRequest>): OptionPrice;
   /** Takes a market's latest events and the last answer's `memory`, and says what to do with each side's order. */
   followMarket(request: Input<FollowMarketRequest>): FollowMarketResponse;
+  /** Quotes an options chain or a basket on one risk. */
+  quotePortfolio(request: Input<QuotePortfolioRequest>): QuotePortfolioResponse;
   listPresets(): Preset[];
   /** Runs a job of any kind on worker threads, and resolves once it has succeeded. */
   runJob(request: Input<CreateJobRequest>): Promise<Job>;
@@ -61,6 +66,7 @@ export function createEngine({ presetFile, threads = usableCores() }: EngineOpti
     quote: (request) => quotes.quote(copyRequest(request)),
     priceOption: (request) => quotes.priceOption(copyRequest(request)),
     followMarket: (request) => quotes.followMarket(copyRequest(request)),
+    quotePortfolio: (request) => quotePortfolioNow(copyRequest(request)),
     listPresets: () => structuredClone(presets.list()),
     async runJob(request) {
       const copy = structuredClone(request);

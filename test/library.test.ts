@@ -12,6 +12,7 @@ test('exports only its documented names', () => {
     'followMarket',
     'priceOption',
     'quote',
+    'quotePortfolio',
     'runJob',
   ]);
 });

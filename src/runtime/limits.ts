@@ -4,13 +4,17 @@ import { overloaded } from './load-gate.js';
 const MIB = 2 ** 20;
 
 /** The most bytes in a request, as JSON or as protobuf, for the calls that take more than the default. */
-const REQUEST_BYTES: Record<string, number | undefined> = { BatchGetQuotes: 16 * MIB, CreateJob: 48 * MIB };
+const REQUEST_BYTES: Record<string, number | undefined> = {
+  BatchGetQuotes: 16 * MIB,
+  QuotePortfolio: 16 * MIB,
+  CreateJob: 48 * MIB,
+};
 export const DEFAULT_REQUEST_BYTES = MIB;
 export const LARGEST_REQUEST_BYTES = 48 * MIB;
 /** The most bytes of large bodies that may be on their way in at once. */
 export const LARGE_BODY_BUDGET = 512 * MIB;
 
-/** The most ladder levels, over all legs and sides, in one batch's response. */
+/** The most ladder levels, over all legs and sides, in one batch's or portfolio's response. */
 export const MAX_BATCH_LEVELS = 400_000;
 /** The most field violations, over all items, in one batch's response. */
 export const MAX_BATCH_FAULTS = 200_000;

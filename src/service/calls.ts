@@ -47,6 +47,7 @@ export function bindCalls(
     StreamQuotes: () => quotes.quoteItem.bind(quotes),
     FollowMarket: () => (input, context) => markets.followMarket(input, context),
     StreamMarket: () => markets.streamItem.bind(markets),
+    QuotePortfolio: checked(quotes.quotePortfolio.bind(quotes)),
     PriceOption: checked<PriceOptionRequest>(quotes.priceOption.bind(quotes), (request) =>
       resolvePricing(request, presets),
     ),

@@ -1,5 +1,6 @@
 import { messageNamed } from '../contract/descriptors.js';
 import { errorDetailOf } from '../contract/error-detail.js';
+import type { QuotePortfolioRequest } from '../contract/generated/volquote/v1/portfolio.js';
 import type {
   BatchGetQuotesRequest,
   BatchGetQuotesResponse,
@@ -7,6 +8,7 @@ import type {
   OptionPrice,
   PriceOptionRequest,
   Quote,
+  QuotePortfolioResponse,
   QuoteRequest,
   QuoteResult,
 } from '../contract/generated/volquote/v1/quote.js';
@@ -20,6 +22,7 @@ import type { Logger } from '../runtime/telemetry/logger.js';
 import type { Metrics, Tally } from '../runtime/telemetry/metrics.js';
 import type { SolveService } from '../runtime/threads/solve-service.js';
 import { PartedResponse } from './parted-response.js';
+import { quotePortfolioInSlices } from './portfolio-call.js';
 import { quoteBatch } from './quote-batch.js';
 
 /** The handlers of QuoteService. Those that may need a solve return a promise only when they do. */
@@ -66,15 +69,16 @@ export class QuoteService {
   }
 
   batchGetQuotes({ requests }: BatchGetQuotesRequest, context: CallContext): PartedResponse<BatchGetQuotesResponse> {
-    const deadline = Math.min(context.deadline(), Date.now() + this.timeoutSeconds * 1000);
-    const bounded: CallContext = {
-      owner: context.owner,
-      address: () => context.address(),
-      deadline: () => deadline,
-      signal: () => context.signal(),
-    };
+    const bounded = this.withTimeout(context);
     return new PartedResponse((emit) =>
       this.gate.hold(() => quoteBatch(requests, this.quoteItem.bind(this), bounded, emit)),
+    );
+  }
+
+  quotePortfolio(request: QuotePortfolioRequest, context: CallContext): PartedResponse<QuotePortfolioResponse> {
+    const bounded = this.withTimeout(context);
+    return new PartedResponse((emit) =>
+      this.gate.hold(() => quotePortfolioInSlices(request, bounded, (part) => emit(this.countPortfolio(part)))),
     );
   }
 
@@ -90,6 +94,26 @@ export class QuoteService {
   count(quote: Quote): Quote {
     (this.tallies.get(quote.variant)?.get(quote.method) ?? this.newTally(quote)).count++;
     return quote;
+  }
+
+  private countPortfolio(part: QuotePortfolioResponse): QuotePortfolioResponse {
+    let quoted = 0;
+    for (const { quote, error } of part.results) {
+      if (quote !== undefined) quoted++;
+      if (error !== undefined) this.metrics.itemErrors.inc({ status: error.status });
+    }
+    this.metrics.quotes.inc({ variant: 'portfolio', method: 'asymptotic' }, quoted);
+    return part;
+  }
+
+  private withTimeout(context: CallContext): CallContext {
+    const deadline = Math.min(context.deadline(), Date.now() + this.timeoutSeconds * 1000);
+    return {
+      owner: context.owner,
+      address: () => context.address(),
+      deadline: () => deadline,
+      signal: () => context.signal(),
+    };
   }
 
   private newTally({ variant, method }: Quote): Tally {

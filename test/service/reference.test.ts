@@ -2,7 +2,12 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { testServer } from '../support/server.js';
 
-const RPC_OF_PATH = { '/v1/quotes': 'GetQuote', '/v1/options:price': 'PriceOption', '/v1/jobs': 'CreateJob' };
+const RPC_OF_PATH = {
+  '/v1/quotes': 'GetQuote',
+  '/v1/options:price': 'PriceOption',
+  '/v1/quotes:portfolio': 'QuotePortfolio',
+  '/v1/jobs': 'CreateJob',
+};
 const casesOf = (file) =>
   JSON.parse(readFileSync(new URL(`../fixtures/reference/${file}.json`, import.meta.url), 'utf8'));
 
@@ -24,38 +29,41 @@ async function overGrpc({ path, request }) {
 }
 
 // The expected values were computed independently of the product.
-describe.each(['stock', 'venue', 'guards', 'simulation', 'exact', 'objective', 'options'])('%s.json', (file) => {
-  const cases = casesOf(file);
+describe.each(['stock', 'venue', 'guards', 'simulation', 'exact', 'objective', 'options', 'portfolio'])(
+  '%s.json',
+  (file) => {
+    const cases = casesOf(file);
 
-  describe.each([
-    ['HTTP', overHttp],
-    ['gRPC', overGrpc],
-  ])('over %s', (_, send) => {
-    test.each(cases.filter((one) => one.expect))('%#: $name', async (one) => {
-      const response = await send(one);
-      for (const [path, expected] of Object.entries(one.expect)) {
-        const actual = at(response, path);
-        if (expected === null) expect(actual, path).toBeUndefined();
-        else
-          expect(Math.abs(actual - expected), `${path} = ${actual}`).toBeLessThanOrEqual(
-            one.tolerance[path] ?? one.tolerance,
-          );
-      }
-      for (const [path, expected] of Object.entries(one.reasons ?? {})) {
-        const reasons = at(response, path).map(({ reason }) => reason);
-        expect(reasons, path).toEqual(expected.length === 0 ? [] : expect.arrayContaining(expected));
-      }
+    describe.each([
+      ['HTTP', overHttp],
+      ['gRPC', overGrpc],
+    ])('over %s', (_, send) => {
+      test.each(cases.filter((one) => one.expect))('%#: $name', async (one) => {
+        const response = await send(one);
+        for (const [path, expected] of Object.entries(one.expect)) {
+          const actual = at(response, path);
+          if (expected === null) expect(actual, path).toBeUndefined();
+          else
+            expect(Math.abs(actual - expected), `${path} = ${actual}`).toBeLessThanOrEqual(
+              one.tolerance[path] ?? one.tolerance,
+            );
+        }
+        for (const [path, expected] of Object.entries(one.reasons ?? {})) {
+          const reasons = at(response, path).map(({ reason }) => reason);
+          expect(reasons, path).toEqual(expected.length === 0 ? [] : expect.arrayContaining(expected));
+        }
+      });
     });
-  });
 
-  for (const { name, path, request, status, messageNames } of cases.filter((one) => one.status)) {
-    test(`refuses: ${name}`, async () => {
-      const { error } = (await server.http.post(path, request).expect(status)).body;
-      expect(error.message).toContain(messageNames);
-      // Protobuf cannot carry a misspelt name.
-      if (!error.message.includes('not a known field')) {
-        expect((await server.grpc.refusal(RPC_OF_PATH[path], request)).detail).toEqual(error);
-      }
-    });
-  }
-});
+    for (const { name, path, request, status, messageNames } of cases.filter((one) => one.status)) {
+      test(`refuses: ${name}`, async () => {
+        const { error } = (await server.http.post(path, request).expect(status)).body;
+        expect(error.message).toContain(messageNames);
+        // Protobuf cannot carry a misspelt name.
+        if (!error.message.includes('not a known field')) {
+          expect((await server.grpc.refusal(RPC_OF_PATH[path], request)).detail).toEqual(error);
+        }
+      });
+    }
+  },
+);

@@ -1,5 +1,6 @@
 // dF/dτ = R − F G F, without forming F. The quoted instruments of one underlying span at most two directions of risk,
 // so the equation is solved among those directions, and each instrument reads its own terms off the result.
+import { VolquoteError } from '../../errors.js';
 import { independentGroups } from './correlations.js';
 import { dot, eigenColumns } from './factorise.js';
 import { apartFromPrice, type Instrument, type Loading, type Portfolio, withPrice } from './portfolio.js';
@@ -123,7 +124,10 @@ function covarianceRow(portfolio: Portfolio, risk: BookRisk, own: Direction, all
   row[all.length] =
     scale * (price * risk.priceCovariances[underlying] + variance * risk.exposures[underlying].varianceRisk);
   // The factorisation would pass over such a row, and so quote as if it had no risk.
-  if (!row.every(Number.isFinite)) throw new RangeError('the risk overflows');
+  if (!row.every(Number.isFinite)) {
+    const message = "the portfolio's risk is too large for a 64-bit float; check the size and the units of its inputs";
+    throw new VolquoteError({ status: 'OUT_OF_RANGE', reason: 'NON_FINITE_RESULT', message });
+  }
   return row;
 }
 
