@@ -91,10 +91,12 @@ await step(
 /** Each WebAssembly module, with the folder of its AssemblyScript. */
 const KERNELS = {
   kernel: 'src/research/simulation/assembly',
+  'exact-stock': 'src/models/stock/exact/assembly',
+  'exact-option': 'src/models/options/exact/assembly',
 };
 
 for (const [name, folder] of Object.entries(KERNELS)) {
-  await step(name, [folder], [`dist/${name}.wasm`], () => {
+  await step(name, [folder, 'src/numerics/assembly'], [`dist/${name}.wasm`], () => {
     tool('asc', '--config', `${folder}/asconfig.json`, '--outFile', `dist/${name}.wasm`);
   });
 }

@@ -1,4 +1,5 @@
 import { derivativeWeights } from './polynomial-stencil.js';
+import type { Workspace } from './workspace.js';
 
 /**
  * The past of a vector y under the variable-step backward differentiation formula for y′ = f(y). A step is
@@ -6,64 +7,78 @@ import { derivativeWeights } from './polynomial-stencil.js';
  */
 export class BackwardDifferences {
   readonly known: Float64Array;
-  /** The polynomial through the past values, carried on to the new time. */
-  readonly predicted: Float64Array;
+  /** The polynomial through the past values, carried on to the new time. Without an error estimate it is `trial`. */
+  predicted: Float64Array;
   trial: Float64Array;
   implicitStep = 0;
+  /** The formula for y′: the weight of the new level, then those of the past ones. */
+  slopeWeights: readonly number[] = [];
   private time = 0;
   /** Newest first. */
   private readonly times = [0];
   private readonly past: Float64Array[];
-  private readonly maxOrder: number;
+  /** 1 if the order stays one below the predictor's reach, so that their difference measures the error. */
+  private readonly spareLevels: number;
+  private readonly levels: number;
+  private readonly space: Workspace;
+  private readonly weights: Float64Array;
 
   /** Starts at time 0 and at order 1, and rises by one order a step to `maxOrder`, which is 4 at most. */
-  constructor(initial: Float64Array, maxOrder: number) {
-    this.maxOrder = maxOrder;
-    this.past = [initial];
-    this.known = new Float64Array(initial.length);
-    this.predicted = new Float64Array(initial.length);
-    this.trial = new Float64Array(initial.length);
+  constructor(space: Workspace, length: number, maxOrder: number, estimatesError: boolean) {
+    this.space = space;
+    this.spareLevels = Number(estimatesError);
+    this.levels = maxOrder + this.spareLevels;
+    this.past = [space.doubles(length)];
+    this.known = space.doubles(length);
+    this.trial = space.doubles(length);
+    this.predicted = estimatesError ? space.doubles(length) : this.trial;
+    this.weights = space.doubles(9);
   }
 
+  /** Before the first step this is zeros, for the caller to fill. */
   get latest(): Float64Array {
     return this.past[0];
   }
 
-  /** The order stays one below the predictor's reach, so that their difference measures the error. */
   get order(): number {
-    return Math.max(1, this.times.length - 1);
+    return Math.max(1, this.times.length - this.spareLevels);
   }
 
-  prepare(time: number): void {
-    const { times, past, known, predicted } = this;
+  /** Returns how far `predicted` is from `latest` at most. */
+  prepare(time: number): number {
+    const { times, past, weights, known, order } = this;
     this.time = time;
-    const [own, ...others] = derivativeWeights([time, ...times.slice(0, this.order)], time, 1);
-    this.implicitStep = 1 / own;
-    // Until the past is long enough, the missing vectors count with the weight 0.
-    const [y0, y1 = y0, y2 = y0, y3 = y0, y4 = y0] = past;
-    const [k0, k1 = 0, k2 = 0, k3 = 0] = others.map((weight) => -weight / own);
-    const [p0, p1 = 0, p2 = 0, p3 = 0, p4 = 0] = derivativeWeights(times, time, 0);
-    for (let i = 0; i < known.length; i++) {
-      known[i] = k0 * y0[i] + k1 * y1[i] + k2 * y2[i] + k3 * y3[i];
-      predicted[i] = p0 * y0[i] + p1 * y1[i] + p2 * y2[i] + p3 * y3[i] + p4 * y4[i];
-    }
+    this.slopeWeights = derivativeWeights([time].concat(times.slice(0, order)), time, 1);
+    this.implicitStep = 1 / this.slopeWeights[0];
+    // Until the past is long enough, the missing levels count with the weight 0.
+    for (let back = 0; back < order; back++) weights[back] = -this.slopeWeights[back + 1] * this.implicitStep;
+    weights.set(derivativeWeights(times, time, 0), 4);
+    if (this.spareLevels === 0) this.predicted = this.trial;
+    const level = (back: number): number => (past[back] ?? past[0]).byteOffset;
+    return this.space.call.combineLevels(
+      level(0),
+      level(1),
+      level(2),
+      level(3),
+      level(4),
+      weights.byteOffset,
+      known.byteOffset,
+      this.predicted.byteOffset,
+      known.byteLength,
+    );
   }
 
   /** What `trial` adds to the global error: the largest weighted entry. */
   localError(weights: Float64Array): number {
-    const { trial, predicted, times, time } = this;
-    let largest = 0;
-    for (let i = 0; i < trial.length; i++) {
-      const error = Math.abs(trial[i] - predicted[i]) * weights[i];
-      if (error > largest) largest = error;
-    }
-    return (largest * (time - times[0])) / (time - times[times.length - 1]);
+    const { times, time } = this;
+    const gap = this.space.largestGap(this.trial, this.predicted, weights);
+    return (gap * (time - times[0])) / (time - times[times.length - 1]);
   }
 
   accept(): void {
     this.times.unshift(this.time);
     this.past.unshift(this.trial);
-    this.times.splice(this.maxOrder + 1);
-    this.trial = this.past.splice(this.maxOrder + 1)[0] ?? new Float64Array(this.known.length);
+    this.times.splice(this.levels);
+    this.trial = this.past.splice(this.levels)[0] ?? this.space.doubles(this.known.length);
   }
 }

@@ -47,6 +47,12 @@ export class PolynomialStencil {
     this.start = start;
     this.count = count;
   }
+
+  /** A copy of the stencil at `point`. */
+  at(point: number): { start: number; weights: Float64Array } {
+    this.moveTo(point);
+    return { start: this.start, weights: this.weights.slice(0, this.count) };
+  }
 }
 
 /** The last of the rising `nodes` that is at or below x, or 0 if none is. */
@@ -61,18 +67,23 @@ export function cellOf(nodes: ArrayLike<number>, x: number): number {
   return low;
 }
 
-/** Weights that give the derivative of the given order (0 for the value) at x of the polynomial through `nodes`. */
-export function derivativeWeights(nodes: readonly number[], x: number, order: number): number[] {
-  return nodes.map((node, i) => {
-    // The derivatives at x of the Lagrange basis polynomial, built up one linear factor at a time.
-    const derivatives = new Array<number>(order + 1).fill(0);
-    derivatives[0] = 1;
+/** Weights that give the value (order 0) or a derivative at x of the polynomial through `nodes`. */
+export function derivativeWeights(nodes: ArrayLike<number>, x: number, order: 0 | 1 | 2): number[] {
+  const weights: number[] = [];
+  for (let i = 0; i < nodes.length; i++) {
+    // The Lagrange basis polynomial as a Taylor series about x, built up one linear factor at a time.
+    let value = 1;
+    let slope = 0;
+    let curvature = 0;
     for (let j = 0; j < nodes.length; j++) {
       if (j === i) continue;
-      for (let n = order; n >= 0; n--) {
-        derivatives[n] = (derivatives[n] * (x - nodes[j]) + (n > 0 ? n * derivatives[n - 1] : 0)) / (node - nodes[j]);
-      }
+      const offset = x - nodes[j];
+      const gap = nodes[i] - nodes[j];
+      curvature = (curvature * offset + 2 * slope) / gap;
+      slope = (slope * offset + value) / gap;
+      value = (value * offset) / gap;
     }
-    return derivatives[order];
-  });
+    weights.push(order === 0 ? value : order === 1 ? slope : curvature);
+  }
+  return weights;
 }

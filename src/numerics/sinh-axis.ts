@@ -48,4 +48,10 @@ export class AxisStencil extends LagrangeStencil {
     this.cell = Math.min(Math.max(Math.floor(position), 0), count - 2) | 0;
     this.locate(position);
   }
+
+  /** A copy of the stencil at `point`. */
+  at(point: number): { start: number; weights: Float64Array } {
+    this.moveTo(point);
+    return { start: this.first, weights: this.value.slice() };
+  }
 }

@@ -1,5 +1,6 @@
 import type { PricingModel } from '../core/model.js';
 import { type Plan, readyPlan, type SolvedTable } from '../core/plan.js';
+import { readerCache } from '../core/reader-cache.js';
 import type { StateRange } from '../core/state.js';
 import { affineTimeValue } from './fourier/affine-time-value.js';
 import { NO_SHORTFALLS, type Shortfall, shortfallsOf } from './pde/grid-errors.js';
@@ -7,7 +8,6 @@ import { riskPriceDrift } from './pde/grid-shape.js';
 import { optionSolves } from './pde/plan-solves.js';
 import { PriceCorrection } from './pde/price-correction.js';
 import type { PriceTable } from './pde/solve-option-price.js';
-import { readerCache } from './pde/table-reader.js';
 import { type Greeks, type OptionPricer, zeroGreeks } from './pricer.js';
 import { addIntrinsic } from './time-value.js';
 

@@ -1,6 +1,6 @@
 import { type Axis, sinhAxis } from '../../../numerics/sinh-axis.js';
 import { growthIntegral } from '../../core/variance.js';
-import { type ExactOptionProblem, type Leg, latticeSize } from './problem.js';
+import { type ExactOptionProblem, type Leg, latticeOf } from './problem.js';
 
 export interface Grid {
   /** s − K */
@@ -109,5 +109,5 @@ export function chooseGrid(problem: ExactOptionProblem, resolution: number): Gri
 
 /** The number of values in a table on this grid, with `overhead` more at each node. */
 export function cellCount(problem: ExactOptionProblem, grid: Grid, overhead: number): number {
-  return (latticeSize(problem) + overhead) * grid.moneyness.count * grid.variance.count * grid.rootTime.count;
+  return (latticeOf(problem).size + overhead) * grid.moneyness.count * grid.variance.count * grid.rootTime.count;
 }

@@ -1,132 +1,118 @@
 import { type OptionPricer, zeroGreeks } from '../pricer.js';
 import { type Grid, mixingRate } from './grid.js';
-import { LegOperator } from './leg-operator.js';
+import type { OptionWorkspace } from './kernel.js';
+import type { LatticeOperator } from './lattice-operator.js';
 import { MarketOperator } from './market-operator.js';
-import { type ExactOptionProblem, latticeSize } from './problem.js';
-import { notConverged, ShiftCycle, shiftLadder } from './shift-cycle.js';
+import type { ExactOptionProblem } from './problem.js';
+import { ShiftCycle, shiftLadder } from './shift-cycle.js';
 
-/** In k × distance. Fill rates are exponential in it, so a longer Newton update could overshoot without bound. */
-const LARGEST_UPDATE = 1;
+/** The kernel works on pairs, so each node's flat value is followed by a 0. */
+export const FLAT_WIDTH = 2;
 
 /**
- * Solves one backward time step, decay · V − past = L V + fills(V) − risk, by Newton sweeps whose Jacobian is
+ * Solves one backward time step, decay · (U − known) = L U + fills(U) − risk, by Newton sweeps whose Jacobian is
  * factored by direction (Douglas ADI). One sweep would be the usual ADI scheme, which lags behind wherever two
  * directions are both stiff; cycling through a ladder of shifts removes that error, so steps can grow at any A·T.
  *
- * Quotes depend only on V less its value at a flat position. That part is solved first, and the flat value after it.
+ * Quotes depend only on U less its value at a flat position. That part is solved first, and the flat value after it.
  */
 export class ImplicitStep {
-  readonly #problem: ExactOptionProblem;
-  readonly #pricer: OptionPricer;
-  readonly #size: number;
-  readonly #market: MarketOperator;
-  readonly #flatMarket: MarketOperator;
-  readonly #stock: LegOperator;
-  readonly #option: LegOperator;
-  readonly #cycle = new ShiftCycle();
-  readonly #flatCycle = new ShiftCycle();
-  readonly #update: Float64Array;
-  readonly #flatUpdate: Float64Array;
+  /** The sweeps of `solveRelative` so far. */
+  sweeps = 0;
+  private readonly space: OptionWorkspace;
+  private readonly problem: ExactOptionProblem;
+  private readonly pricer: OptionPricer;
+  private readonly nodes: number;
+  private readonly fills: LatticeOperator;
+  private readonly market: MarketOperator;
+  private readonly flatMarket: MarketOperator;
+  private readonly cycle = new ShiftCycle();
+  private readonly flatCycle = new ShiftCycle();
+  private readonly update: Float64Array;
+  private readonly flatUpdate: Float64Array;
+  private readonly flatWeights: Float64Array;
+  private readonly risks: Float64Array;
 
-  constructor(problem: ExactOptionProblem, grid: Grid, pricer: OptionPricer) {
-    const size = latticeSize(problem);
-    const nodes = grid.moneyness.count * grid.variance.count;
-    this.#problem = problem;
-    this.#pricer = pricer;
-    this.#size = size;
-    this.#market = new MarketOperator(problem.pricing, grid, size);
-    this.#flatMarket = new MarketOperator(problem.pricing, grid, 1);
-    this.#stock = new LegOperator(problem.stock, 2 * problem.option.limit + 1, size);
-    this.#option = new LegOperator(problem.option, 1, size);
-    this.#update = new Float64Array(nodes * size);
-    this.#flatUpdate = new Float64Array(nodes);
+  constructor(
+    space: OptionWorkspace,
+    problem: ExactOptionProblem,
+    grid: Grid,
+    fills: LatticeOperator,
+    pricer: OptionPricer,
+  ) {
+    this.space = space;
+    this.problem = problem;
+    this.pricer = pricer;
+    this.nodes = grid.moneyness.count * grid.variance.count;
+    this.fills = fills;
+    this.market = new MarketOperator(space, problem.pricing, grid, fills.width);
+    this.flatMarket = new MarketOperator(space, problem.pricing, grid, FLAT_WIDTH);
+    this.update = space.doubles(this.nodes * fills.width);
+    this.flatUpdate = space.doubles(this.nodes * FLAT_WIDTH);
+    this.flatWeights = space.doubles(this.nodes * FLAT_WIDTH).fill(1);
+    this.risks = space.doubles(3 * this.nodes);
   }
 
-  /** Takes (γ/2) (dI)²/dt from `source`, for an option with this much life left. */
-  subtractRisk(life: number, source: Float64Array): void {
-    const { variant, pricing, riskAversion, stock, option } = this.#problem;
+  /** Takes (γ/2) (dI)²/dt over `decay` from `known`, for an option with this much life left. */
+  subtractRisk(life: number, decay: number, known: Float64Array): void {
+    const { risks } = this;
+    const { variant, pricing, riskAversion } = this.problem;
     const { volOfVariance: xi, correlation: rho } = pricing;
     const hedged = variant === 'option_hedged';
     const greeks = zeroGreeks();
     let at = 0;
-    for (const nu of this.#market.variance) {
-      for (const moneyness of this.#market.moneyness) {
-        if (nu > 0) this.#pricer.greeks(moneyness, nu, life, greeks);
+    for (const nu of this.market.variance) {
+      for (const moneyness of this.market.moneyness) {
+        if (nu > 0) this.pricer.greeks(moneyness, nu, life, greeks);
         const vega = xi * greeks.varianceVega;
         // (dI)²/dt = ν [(q + q° exposure)² + q°² unspanned]
-        const exposure = hedged ? 0 : greeks.delta + rho * vega;
-        const unspanned = (hedged ? 1 : 1 - rho * rho) * vega * vega;
-        const weight = (riskAversion * nu) / 2;
-        for (let q = -stock.limit; q <= stock.limit; q++) {
-          for (let p = -option.limit; p <= option.limit; p++) {
-            const net = q + p * exposure;
-            source[at++] -= weight * (net * net + p * p * unspanned);
-          }
-        }
+        risks[at++] = (riskAversion * nu) / 2 / decay;
+        risks[at++] = hedged ? 0 : greeks.delta + rho * vega;
+        risks[at++] = (hedged ? 1 : 1 - rho * rho) * vega * vega;
       }
     }
+    this.space.call.subtractRisk(known.byteOffset, this.nodes, risks.byteOffset, this.fills.inventories.byteOffset);
   }
 
   /** Improves the guess in `relative` until a cycle moves no k × distance by more than `tolerance`. */
-  solveRelative(decay: number, source: Float64Array, relative: Float64Array, tolerance: number): void {
-    const { stock, option } = this.#problem;
+  solveRelative(decay: number, known: Float64Array, relative: Float64Array, tolerance: number): void {
+    const { fills, market, update } = this;
+    const { stock, option } = this.problem;
     // Two legs do not commute, and a shift far below their slowest rate would amplify the difference.
     const lowest = stock.limit === 0 ? decay : Math.max(decay, Math.min(mixingRate(stock), mixingRate(option)));
-    const ladder = (): number[] => {
-      const rates = [2 * this.#stock.fastest, 2 * this.#option.fastest, ...this.#market.stiffness];
-      this.#stock.fastest = this.#option.fastest = 0;
-      return shiftLadder(lowest, rates);
+    const ladder = (): number[] =>
+      shiftLadder(lowest, [...fills.takeFastest().map((rate) => 2 * rate), ...market.stiffness]);
+    const columns = market.moneyness.length;
+    const sweep = (shift: number, gain: number): number => {
+      this.sweeps++;
+      // A row is taken through all that it needs while it is in the cache.
+      for (let row = 0; row < market.variance.length; row++) {
+        market.residual(row, relative, known, decay, update);
+        fills.sweep(relative, update, row * columns, columns, shift);
+        market.solveMoneyness(row, shift, update);
+      }
+      market.solveVariance(shift, update);
+      return fills.addUpdate(relative, update, gain);
     };
-    this.#cycle.converge(decay, ladder, (shift, gain) => this.#sweep(decay, shift, gain, source, relative), tolerance);
-    if (!relative.every(Number.isFinite)) throw notConverged();
+    this.cycle.converge(decay, ladder, sweep, tolerance);
   }
 
   /** Given the step's `relative`, improves the guess in `flat` to the relative accuracy `tolerance`. */
-  solveFlat(decay: number, source: Float64Array, relative: Float64Array, flat: Float64Array, tolerance: number): void {
-    const size = this.#size;
-    const update = this.#flatUpdate;
-    for (let node = 0; node < flat.length; node++) {
-      const value = relative.subarray(node * size, (node + 1) * size);
-      source[node] += this.#stock.revenueAt(value, size >> 1) + this.#option.revenueAt(value, size >> 1);
-    }
-    const shifts = shiftLadder(decay, this.#flatMarket.stiffness);
+  solveFlat(decay: number, known: Float64Array, relative: Float64Array, flat: Float64Array, tolerance: number): void {
+    const { space, flatMarket: market, flatUpdate: update, flatWeights } = this;
+    for (let node = 0; node < this.nodes; node++)
+      known[FLAT_WIDTH * node] += this.fills.flatRevenue(relative, node) / decay;
+    const shifts = shiftLadder(decay, market.stiffness);
     const sweep = (shift: number, gain: number): number => {
-      this.#flatMarket.residual(flat, source, decay, update);
-      this.#flatMarket.solve(shift, update);
-      let [change, largest] = [0, 0];
-      for (let node = 0; node < flat.length; node++) {
-        flat[node] += gain * update[node];
-        change = Math.max(change, Math.abs(gain * update[node]));
-        largest = Math.max(largest, Math.abs(flat[node]));
+      for (let row = 0; row < market.variance.length; row++) {
+        market.residual(row, flat, known, decay, update);
+        market.solveMoneyness(row, shift, update);
       }
-      return change === 0 ? 0 : change / largest;
+      market.solveVariance(shift, update);
+      space.addMultiple(flat, flat, gain, update);
+      const change = gain * space.largest(update, flatWeights);
+      return change === 0 ? 0 : change / space.largest(flat, flatWeights);
     };
-    this.#flatCycle.converge(decay, () => shifts, sweep, tolerance);
-  }
-
-  /** Returns the largest change in k × distance. */
-  #sweep(decay: number, shift: number, gain: number, source: Float64Array, relative: Float64Array): number {
-    const size = this.#size;
-    const update = this.#update;
-    this.#market.residual(relative, source, decay, update);
-    for (let at = 0; at < update.length; at += size) {
-      const value = relative.subarray(at, at + size);
-      const residual = update.subarray(at, at + size);
-      this.#stock.addRevenue(value, residual);
-      this.#option.addRevenue(value, residual);
-      this.#stock.solve(shift, residual);
-      this.#option.solve(shift, residual);
-    }
-    this.#market.solve(shift, update);
-    let change = 0;
-    for (let at = 0; at < update.length; at += size) {
-      const step = update.subarray(at, at + size);
-      const flat = step[size >> 1];
-      const wanted = gain * Math.max(this.#stock.steepest(step), this.#option.steepest(step));
-      const damped = gain * Math.min(1, LARGEST_UPDATE / wanted);
-      for (let m = 0; m < size; m++) relative[at + m] += damped * (step[m] - flat);
-      change = Math.max(change, wanted);
-    }
-    return change;
+    this.flatCycle.converge(decay, () => shifts, sweep, tolerance);
   }
 }

@@ -1,103 +1,69 @@
+import { BackwardDifferences } from '../../../numerics/backward-differences.js';
 import { axisNodes } from '../../../numerics/sinh-axis.js';
 import type { OptionPricer } from '../pricer.js';
 import { chooseGrid, type Grid } from './grid.js';
-import { ImplicitStep } from './implicit-step.js';
-import { type ExactOptionProblem, latticeSize } from './problem.js';
+import { FLAT_WIDTH, ImplicitStep } from './implicit-step.js';
+import { kernel } from './kernel.js';
+import { LatticeOperator, latticeBytes } from './lattice-operator.js';
+import { type ExactOptionProblem, latticeOf, terminalValue } from './problem.js';
 
 /** V on one grid. Nodes are ordered by time, then variance, then moneyness. */
 export interface Solution {
   readonly grid: Grid;
   /** V at a flat position, at each node. */
   readonly flat: Float64Array;
-  /** V − flat, over the lattice at each node. */
+  /** How far V − flat has moved since the horizon, over the lattice at each node. */
   readonly relative: Float32Array;
 }
 
-/** The backward differences of orders 1 to 4: the weight of the new level, then those of the earlier ones. */
-const BACKWARD_DIFFERENCES = [
-  [1, -1],
-  [3 / 2, -2, 1 / 2],
-  [11 / 6, -3, 3 / 2, -1 / 3],
-  [25 / 12, -4, 3, -4 / 3, 1 / 4],
-];
-/** Weights that extrapolate the last 1 to 4 levels to the next. */
-const EXTRAPOLATIONS = [[1], [2, -1], [3, -3, 1], [4, -6, 4, -1]];
+const ORDER = 4;
 /** At resolution 1, in k × distance. The error left is a fraction of the last cycle's change. */
 const SWEEP_TOLERANCE = 2e-3;
 const FLAT_TOLERANCE = 1e-5;
+/** A march keeps fewer fields than this, and fewer numbers than this beside them at each node. */
+const FIELDS = 8;
+const PER_NODE = 64;
 
-/** The last few time levels of a field, newest first. */
-class History {
-  readonly #levels: Float64Array[];
-  /** What the earlier levels contribute to the step's equation. */
-  readonly source: Float64Array;
-
-  constructor(terminal: Float64Array) {
-    this.#levels = [terminal];
-    this.source = new Float64Array(terminal.length);
-  }
-
-  /** Fills `source`, and returns the new level, holding a first guess. */
-  advance(sourceWeights: readonly number[]): Float64Array {
-    const levels = this.#levels;
-    this.#combine(sourceWeights, this.source);
-    const next = levels.length > EXTRAPOLATIONS.length ? levels.pop() : undefined;
-    const guess = next ?? new Float64Array(this.source.length);
-    this.#combine(EXTRAPOLATIONS[levels.length - 1], guess);
-    levels.unshift(guess);
-    return guess;
-  }
-
-  #combine(weights: readonly number[], out: Float64Array): void {
-    out.fill(0);
-    weights.forEach((weight, back) => {
-      const level = this.#levels[back];
-      for (let m = 0; m < out.length; m++) out[m] += weight * level[m];
-    });
-  }
-}
-
-/** V(q, T) = β (q − |q|) with absolute clearing, and 0 without. */
-function terminalValue(problem: ExactOptionProblem, nodes: number): Float64Array {
-  const { stock, option, absoluteClearing } = problem;
-  const size = latticeSize(problem);
-  const value = new Float64Array(nodes * size);
-  if (!absoluteClearing) return value;
-  return value.map((_, at) => {
-    const q = Math.floor((at % size) / (2 * option.limit + 1)) - stock.limit;
-    return stock.clearingFee * (q - Math.abs(q));
-  });
-}
-
-/** Solves the HJB equation back from the horizon, by fourth-order backward differences. */
+/**
+ * Solves the HJB equation back from the horizon, by fourth-order backward differences. The unknown is U = V − βq, which
+ * leaves the clearing fee in the terminal value alone.
+ */
 export function march(problem: ExactOptionProblem, pricer: OptionPricer, resolution: number): Solution {
   const grid = chooseGrid(problem, resolution);
+  const lattice = latticeOf(problem);
   const nodes = grid.moneyness.count * grid.variance.count;
+  const space = kernel.open(8 * nodes * (FIELDS * lattice.size + PER_NODE) + latticeBytes(lattice));
   const taus = axisNodes(grid.rootTime).map((root) => root * root);
-  const terminal = terminalValue(problem, nodes);
+  const fills = new LatticeOperator(space, problem);
+  const step = new ImplicitStep(space, problem, grid, fills, pricer);
+  const relatives = new BackwardDifferences(space, nodes * fills.width, ORDER, false);
+  const flats = new BackwardDifferences(space, nodes * FLAT_WIDTH, ORDER, false);
+  const terminal = space.doublesOf(
+    fills.inventories.subarray(0, fills.width).map((q) => terminalValue(problem, q) - problem.stock.clearingFee * q),
+  );
+  for (let node = 0; node < nodes; node++) relatives.latest.set(terminal, node * fills.width);
+
   const flat = new Float64Array(taus.length * nodes);
-  const relative = new Float32Array(taus.length * terminal.length);
-  relative.set(terminal);
-
-  const step = new ImplicitStep(problem, grid, pricer);
-  const relatives = new History(terminal);
-  const flats = new History(new Float64Array(nodes));
+  const relative = new Float32Array(flat.length * lattice.size);
+  const level = space.singles(nodes * lattice.size);
   const lifeAtHorizon = problem.pricing.option.maturity - problem.horizon;
+  // The steps are even in n, in which the solution is smooth.
   for (let n = 1; n < taus.length; n++) {
-    const weights = BACKWARD_DIFFERENCES[Math.min(n, BACKWARD_DIFFERENCES.length) - 1];
+    relatives.prepare(n);
+    flats.prepare(n);
     // Differencing τ by the same rule makes the step exact for a value that grows linearly in τ.
-    const span = weights.reduce((sum, weight, back) => sum + weight * taus[n - back], 0);
-    const decay = weights[0] / span;
-    const sourceWeights = weights.slice(1).map((weight) => -weight / span);
+    const span = relatives.slopeWeights.reduce((sum, weight, back) => sum + weight * taus[n - back], 0);
+    const decay = 1 / (span * relatives.implicitStep);
 
-    const nextRelative = relatives.advance(sourceWeights);
-    step.subtractRisk(lifeAtHorizon + taus[n], relatives.source);
-    step.solveRelative(decay, relatives.source, nextRelative, SWEEP_TOLERANCE / resolution ** 3);
-    relative.set(nextRelative, n * terminal.length);
+    step.subtractRisk(lifeAtHorizon + taus[n], decay, relatives.known);
+    step.solveRelative(decay, relatives.known, relatives.trial, SWEEP_TOLERANCE / resolution ** 3);
+    step.solveFlat(decay, flats.known, relatives.trial, flats.trial, FLAT_TOLERANCE);
+    relatives.accept();
+    flats.accept();
 
-    const nextFlat = flats.advance(sourceWeights);
-    step.solveFlat(decay, flats.source, nextRelative, nextFlat, FLAT_TOLERANCE);
-    flat.set(nextFlat, n * nodes);
+    space.call.recordLevel(relatives.latest.byteOffset, terminal.byteOffset, nodes, level.byteOffset);
+    relative.set(level, n * level.length);
+    for (let node = 0; node < nodes; node++) flat[n * nodes + node] = flats.latest[FLAT_WIDTH * node];
   }
   return { grid, flat, relative };
 }

@@ -33,7 +33,7 @@ export function planExactOption(model: OptionModel, range: StateRange): Plan<Pol
   if (!isSolvable(problem)) throw refusal(model, range.maxVariance, span);
   const plan: Plan<Policy> = {
     solves: [{ solver: 'exact_option', key: `exact_option:${JSON.stringify(problem)}`, problem }],
-    build: ([table]) => new ExactOptionPolicy(problem, model, table as ExactOptionTable),
+    build: ([table]) => new ExactOptionPolicy(model, problem, table as ExactOptionTable),
   };
   lastPlans.set(model, { tier, span, plan });
   return plan;

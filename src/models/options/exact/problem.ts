@@ -84,7 +84,31 @@ export function exactOptionProblem(model: OptionModel, maxVariance: number, span
   };
 }
 
-/** The number of pairs of inventories. They are stored with the option's inventory changing fastest. */
-export function latticeSize({ stock, option }: ExactOptionProblem): number {
-  return (2 * stock.limit + 1) * (2 * option.limit + 1);
+/** V at the horizon: β (q − |q|) with absolute clearing, and 0 without. */
+export function terminalValue({ absoluteClearing, stock }: ExactOptionProblem, inventory: number): number {
+  return absoluteClearing ? stock.clearingFee * (inventory - Math.abs(inventory)) : 0;
+}
+
+/**
+ * The pairs of inventories that a solve covers. The pair (q, q°) has the place q · row + q°. When V − βq is the same at
+ * (−q, −q°), the lattice is mirrored, and only the places from 0 up are kept.
+ */
+export interface Lattice {
+  readonly mirrored: boolean;
+  readonly row: number;
+  /** The number of points, and the one that holds the flat position. */
+  readonly size: number;
+  readonly origin: number;
+}
+
+export function latticeOf({ stock, option, absoluteClearing }: ExactOptionProblem): Lattice {
+  const mirrored = stock.clearingFee === 0 || absoluteClearing;
+  const row = 2 * option.limit + 1;
+  const highest = stock.limit * row + option.limit;
+  const origin = mirrored ? 0 : highest;
+  return { mirrored, row, size: origin + highest + 1, origin };
+}
+
+export function pointOf({ mirrored, origin }: Lattice, place: number): number {
+  return mirrored ? Math.abs(place) : origin + place;
 }

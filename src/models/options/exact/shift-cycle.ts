@@ -35,7 +35,7 @@ export type Sweep = (shift: number, gain: number) => number;
 
 /** Repeats ADI sweeps over a ladder of shifts until they stop changing the unknowns. It serves one field. */
 export class ShiftCycle {
-  #damping = 1;
+  private damping = 1;
 
   /** `decay` is the weight of the new time level in the step's equation. */
   converge(decay: number, ladder: () => readonly number[], sweep: Sweep, tolerance: number): void {
@@ -45,11 +45,11 @@ export class ShiftCycle {
       for (const shift of ladder()) {
         // The shift that equals `decay` is Newton's own, and needs no relaxation.
         const relaxation = RELAXATION - ((RELAXATION - 1) * decay) / shift;
-        change = Math.max(change, sweep(shift, (this.#damping * relaxation) / shift) / this.#damping);
+        change = Math.max(change, sweep(shift, (this.damping * relaxation) / shift) / this.damping);
       }
       if (change <= tolerance) return;
       if (Number.isNaN(change)) break;
-      if (change >= previous) this.#damping = Math.max(this.#damping * CAUTION, LEAST_DAMPING);
+      if (change >= previous) this.damping = Math.max(this.damping * CAUTION, LEAST_DAMPING);
       previous = change;
     }
     throw notConverged();

@@ -7,6 +7,7 @@ import { planPricer } from '../plan-pricer.js';
 import type { OptionPricer } from '../pricer.js';
 import { topVariance } from './grid.js';
 import { gridDifferences } from './grid-error.js';
+import { kernel } from './kernel.js';
 import { march, type Solution } from './march.js';
 import type { ExactOptionProblem } from './problem.js';
 import { NOT_CONVERGED, notConverged } from './shift-cycle.js';
@@ -83,6 +84,14 @@ function marchIfStable(problem: ExactOptionProblem, pricer: OptionPricer, resolu
 /** The `exact_option` solver: solves on finer and finer grids, until the table is accurate or as large as allowed. */
 export function solveExactOption(problem: ExactOptionProblem): ExactOptionTable {
   if (!isSolvable(problem)) throw tooLarge(problem);
+  try {
+    return refinedTable(problem);
+  } finally {
+    kernel.release();
+  }
+}
+
+function refinedTable(problem: ExactOptionProblem): ExactOptionTable {
   const pricer = pricerFor(problem);
   const resolutions = resolutionsFor(problem);
   let coarse: { readonly solution: Solution; readonly resolution: number } | undefined;

@@ -1,8 +1,8 @@
 import type { SolvedTable } from '../../core/plan.js';
+import { readerCache } from '../../core/reader-cache.js';
 import { GridShape, TIER } from './grid-shape.js';
 import { MoveScale, TAIL_SHARE } from './move-scale.js';
 import type { OptionProblem } from './problem.js';
-import { readerCache } from './table-reader.js';
 
 /** A result's name, and the error that it is allowed, as a share of its largest value over moneyness. */
 export interface Quantity {

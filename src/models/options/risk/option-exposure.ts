@@ -1,11 +1,11 @@
 import { LagrangeStencil } from '../../../numerics/lagrange-stencil.js';
 import type { OptionModel } from '../../core/model.js';
 import type { Plan, SolvedTable } from '../../core/plan.js';
+import { readerCache } from '../../core/reader-cache.js';
 import type { MarketState, StateRange } from '../../core/state.js';
 import { GridShape } from '../pde/grid-shape.js';
 import { MoveScale, TAIL_SHARE } from '../pde/move-scale.js';
 import { optionSolves } from '../pde/plan-solves.js';
-import { readerCache } from '../pde/table-reader.js';
 import { CHANNELS, type RiskSurface, vegaRiskUnit } from './risk-solver.js';
 
 /** The risk of holding one option. Means are over the rest of the horizon, real-world, and weighted by variance. */

@@ -1,8 +1,10 @@
-import type { PolynomialStencil } from '../../../numerics/polynomial-stencil.js';
+import { LayerBlend, SliceBlend } from '../../../numerics/slice-blend.js';
 import { bandCount, bandOf } from './bands.js';
 import { servedCount } from './grid/axis.js';
+import { kernel, type StockWorkspace } from './kernel.js';
 import { NEGLIGIBLE_VALUE } from './march.js';
-import { type AxisName, type Layers, lineWidth, type Surface, SurfaceStencils } from './surface.js';
+import type { Lattice } from './problem.js';
+import { type AxisName, lineWidth, type Surface, SurfaceStencils, TIME_STENCIL } from './surface.js';
 
 /** How two solutions of one problem differ. */
 export interface Comparison {
@@ -13,42 +15,67 @@ export interface Comparison {
   readonly largestInValue: number;
 }
 
-/** Differences are pooled over this many steps and nodes each way, since at one point two errors may cancel. */
-const NEIGHBOURHOOD = 2;
 /** Closer to the horizon than this, the value is too small for its digits to matter. */
 const EARLIEST_VALUE_TIME = 1e-3;
 
 /** Interpolates `coarse` to the served nodes of `fine`, so that the difference covers interpolation error too. */
 export function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
-  const { edges, lowest } = fine.lattice;
-  const width = lineWidth(fine.lattice);
+  const line = 4 * lineWidth(fine.lattice);
   const bands = bandCount(fine.lattice);
-  const bandOfEdge = Int32Array.from({ length: edges }, (_, edge) => bandOf(lowest + edge));
+  const levels = fine.slopes.times.length;
   const rows = fine.varianceAxis.nodes.length;
   const columns = fine.impactAxis.nodes.length;
-  const nearby = new Float32Array(fine.slopes.times.length * rows * columns * bands);
-  const stencils = new SurfaceStencils(coarse);
+  const entries = levels * rows * columns * bands;
+  const mostNodes = (along: AxisName): number => Math.max(fine[along].nodes.length, coarse[along].nodes.length);
+  const space = kernel.open(4 * entries + mostNodes('varianceAxis') * mostNodes('impactAxis') * (11 * line + 256));
+  const nearby = space.singles(entries);
+  const runs = space.integersOf(bandRuns(fine.lattice));
+  const layer = space.singles(fine.slopes.values[0].length);
   let largest = 0;
   let largestInValue = 0;
-  visitServed(fine, coarse, 'slopes', stencils, (entry, other) => {
-    const { values } = fine.slopes;
-    for (let edge = 0, at = entry * width; edge < edges; edge++, at++) {
-      const difference = Math.abs(values[at] - other[edge]);
-      const slot = entry * bands + bandOfEdge[edge];
-      nearby[slot] = Math.max(nearby[slot], difference);
+  visitServed(space, fine, coarse, 'slopes', (level, node, count, other) => {
+    if (node === 0) layer.set(fine.slopes.values[level]);
+    const own = layer.byteOffset + node * line;
+    const out = nearby.byteOffset + 4 * (level * rows * columns + node) * bands;
+    const gap = space.call.bandGaps(
+      own,
+      other.byteOffset,
+      count,
+      line,
+      runs.byteOffset,
+      runs.byteLength,
+      out,
+      4 * bands,
+    );
+    largest = Math.max(largest, gap);
+  });
+  visitServed(space, fine, coarse, 'flat', (level, node, count, other) => {
+    const values = fine.flat.values[level];
+    const negligible = NEGLIGIBLE_VALUE * Math.max(fine.flat.times[level], EARLIEST_VALUE_TIME);
+    for (let i = 0; i < count; i++) {
+      const value = values[node + i];
+      largestInValue = Math.max(largestInValue, Math.abs(value - other[i]) / (Math.abs(value) + negligible));
     }
   });
-  visitServed(fine, coarse, 'flat', stencils, (entry, other) => {
-    const value = fine.flat.values[entry];
-    const time = fine.flat.times[Math.floor(entry / (rows * columns))];
-    const negligible = NEGLIGIBLE_VALUE * Math.max(time, EARLIEST_VALUE_TIME);
-    largestInValue = Math.max(largestInValue, Math.abs(value - other[0]) / (Math.abs(value) + negligible));
-  });
-  for (let i = 0; i < nearby.length; i++) largest = Math.max(largest, nearby[i]);
-  pool(nearby, bands, columns);
-  pool(nearby, bands * columns, rows);
-  pool(nearby, bands * columns * rows, fine.slopes.times.length);
-  return { nearby, largest, largestInValue };
+  // At one point two errors may cancel, so differences are pooled over two steps and nodes each way.
+  let stride = 4 * bands;
+  for (const count of [columns, rows, levels]) {
+    if (count > 1) space.call.pool(nearby.byteOffset, nearby.byteLength, stride, count);
+    stride *= count;
+  }
+  return { nearby: nearby.slice(), largest, largestInValue };
+}
+
+/** Each run of edges in one band, as `bandGaps` takes it. */
+function bandRuns({ edges, lowest }: Lattice): number[] {
+  const runs: number[] = [];
+  for (let start = 0, end = 1; start < edges; end++) {
+    const band = bandOf(lowest + start);
+    if (end < edges && bandOf(lowest + end) === band) continue;
+    runs.push(4 * start, 4 * (end - start), 4 * band);
+    start = end;
+  }
+  return runs;
 }
 
 /** The largest difference near each node of one axis. */
@@ -56,66 +83,44 @@ export function differencesAlong({ nearby }: Comparison, fine: Surface, along: A
   const largest = new Float32Array(fine[along].nodes.length);
   const bands = bandCount(fine.lattice);
   const stride = along === 'varianceAxis' ? bands * fine.impactAxis.nodes.length : bands;
-  for (let i = 0; i < nearby.length; i++) {
-    const node = Math.floor(i / stride) % largest.length;
-    if (nearby[i] > largest[node]) largest[node] = nearby[i];
+  for (let at = 0, node = 0; at < nearby.length; node = (node + 1) % largest.length) {
+    for (const end = at + stride; at < end; at++) if (nearby[at] > largest[node]) largest[node] = nearby[at];
   }
   return largest;
 }
 
-/** Calls `visit` with the index of each served (time, ν, η) of `fine`, and what `coarse` holds for that state. */
+/** Calls `visit` with each run of served nodes at each time of `fine`, and what `coarse` holds for those states. */
 function visitServed(
+  space: StockWorkspace,
   fine: Surface,
   coarse: Surface,
   part: 'slopes' | 'flat',
-  stencils: SurfaceStencils,
-  visit: (entry: number, other: Float32Array) => void,
+  visit: (level: number, node: number, count: number, other: Float32Array) => void,
 ): void {
-  const source: Layers = coarse[part];
+  const stencils = new SurfaceStencils(coarse);
   const inTime = part === 'flat' ? stencils.flatTime : stencils.time;
-  const layer = new Float32Array(source.values.length / source.times.length);
-  const row = new Float32Array(layer.length / coarse.varianceAxis.nodes.length);
-  const line = new Float32Array(row.length / coarse.impactAxis.nodes.length);
-  const variances = fine.varianceAxis.nodes;
-  const impacts = fine.impactAxis.nodes;
-  const rows = servedCount(fine.varianceAxis);
-  const columns = servedCount(fine.impactAxis);
+  const servedNodes = (along: AxisName): number[] =>
+    Array.from(fine[along].nodes.subarray(0, servedCount(fine[along])));
+  const [variances, impacts] = [servedNodes('varianceAxis'), servedNodes('impactAxis')];
+  const alongTime = new LayerBlend(space, (level) => coarse[part].values[level], TIME_STENCIL);
+  const alongVariance = new SliceBlend(
+    space,
+    variances.map((x) => stencils.variance.at(x)),
+  );
+  const alongImpact = new SliceBlend(
+    space,
+    impacts.map((x) => stencils.impact.at(x)),
+  );
+  const rowLength = coarse[part].values[0].length / coarse.varianceAxis.nodes.length;
+  const rows = space.singles(variances.length * rowLength);
+  const row = space.singles((impacts.length * rowLength) / coarse.impactAxis.nodes.length);
+  const columns = fine.impactAxis.nodes.length;
   fine[part].times.forEach((time, level) => {
-    blend(source.values, inTime, time, layer);
-    for (let i = 0; i < rows; i++) {
-      blend(layer, stencils.variance, variances[i], row);
-      for (let j = 0; j < columns; j++) {
-        if (impacts.length > 1) blend(row, stencils.impact, impacts[j], line);
-        visit((level * variances.length + i) * impacts.length + j, impacts.length > 1 ? line : row);
-      }
+    alongVariance.apply(alongTime.at(inTime.at(time)), 0, rows);
+    if (columns === 1) visit(level, 0, variances.length, rows);
+    for (let i = 0; columns > 1 && i < variances.length; i++) {
+      alongImpact.apply(rows, i * rowLength, row);
+      visit(level, i * columns, impacts.length, row);
     }
   });
-}
-
-/** Interpolates between the consecutive slices of `source`, each as long as `out`. */
-function blend(source: Float32Array, stencil: PolynomialStencil, point: number, out: Float32Array): void {
-  stencil.moveTo(point);
-  out.fill(0);
-  for (let j = 0; j < stencil.count; j++) {
-    const weight = stencil.weights[j];
-    const from = (stencil.start + j) * out.length;
-    for (let i = 0; i < out.length; i++) out[i] += weight * source[from + i];
-  }
-}
-
-/** Replaces each entry by the largest of its neighbours along an axis with this stride and count. */
-function pool(values: Float32Array, stride: number, count: number): void {
-  if (count === 1) return;
-  const line = new Float32Array(count);
-  for (let block = 0; block < values.length; block += stride * count) {
-    for (let first = block; first < block + stride; first++) {
-      for (let i = 0; i < count; i++) line[i] = values[first + i * stride];
-      for (let i = 0; i < count; i++) {
-        let largest = 0;
-        const end = Math.min(i + NEIGHBOURHOOD, count - 1);
-        for (let j = Math.max(i - NEIGHBOURHOOD, 0); j <= end; j++) if (line[j] > largest) largest = line[j];
-        values[first + i * stride] = largest;
-      }
-    }
-  }
 }

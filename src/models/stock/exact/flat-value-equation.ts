@@ -1,4 +1,4 @@
-import { addMultiple, ConjugateResidual } from '../../../numerics/conjugate-residual.js';
+import { ConjugateResidual } from '../../../numerics/conjugate-residual.js';
 import type { FactorGrid } from './grid/factor-grid.js';
 
 const MAX_ITERATIONS = 400;
@@ -16,13 +16,12 @@ export class FlatValueEquation {
 
   constructor(grid: FactorGrid) {
     this.grid = grid;
-    this.residual = new Float64Array(grid.size);
-    this.change = new Float64Array(grid.size);
-    this.linear = new ConjugateResidual(grid.valueImportance, RESTART_AFTER, (residual, _, direction, image) => {
-      direction.set(residual);
-      grid.precondition(direction, this.step);
-      image.set(direction);
-      grid.addGenerator(direction, -this.step, image);
+    this.residual = grid.space.doubles(grid.size);
+    this.change = grid.space.doubles(grid.size);
+    const { space, valueImportance } = grid;
+    this.linear = new ConjugateResidual(space, valueImportance, RESTART_AFTER, (residual, _, direction, image) => {
+      grid.precondition(residual, this.step, direction);
+      grid.addGenerator(image, direction, -this.step, direction);
     });
   }
 
@@ -35,13 +34,12 @@ export class FlatValueEquation {
   solve(known: Float64Array, step: number, values: Float64Array, tolerance: number): boolean {
     const { grid, residual, change } = this;
     this.step = Math.min(step, MAX_STIFFNESS / grid.stiffness);
-    residual.set(known);
-    addMultiple(residual, -1, values);
+    grid.space.addMultiple(residual, known, -1, values);
     // L ignores a constant. Over a long horizon the constant is nearly all of U(0), and would leave rounding errors.
     for (let node = 0; node < values.length; node++) change[node] = values[node] - values[0];
-    grid.addGenerator(change, this.step, residual);
+    grid.addGenerator(residual, residual, this.step, change);
     const left = this.linear.solve(residual, change, tolerance, MAX_ITERATIONS);
-    addMultiple(values, 1, change);
+    grid.space.addMultiple(values, values, 1, change);
     return left <= tolerance;
   }
 }

@@ -1,5 +1,10 @@
 import type { FactorGrid } from './grid/factor-grid.js';
-import { type ExactStockProblem, type Lattice, latticeOf, levelledReward, terminalSlope } from './problem.js';
+import { type ExactStockProblem, isMoving, type Lattice, latticeOf, levelledReward, terminalSlope } from './problem.js';
+
+/** The entries of `rewards` for a pair of nodes, and where the ask's and the product begin among them. */
+const PER_PAIR = 6;
+const ASK = 2;
+const PRODUCT = 4;
 
 /**
  * The inventory part of the equation, for the slopes D(q) = U(q + 1) − U(q): one line of edges at each factor node.
@@ -9,174 +14,141 @@ export class InventoryLines {
   readonly lattice: Lattice;
   private readonly problem: ExactStockProblem;
   private readonly grid: FactorGrid;
-  /** Across an edge the bid fills at the rate exp(bidReward + D), and the ask at exp(askReward − D). */
-  private readonly bidReward: Float64Array;
-  private readonly askReward: Float64Array;
-  /** The product of those two rates, which saves an exponential. */
-  private readonly rateProducts: Float64Array;
-  /** The rates times the step, and the pivots of the tridiagonal Newton matrix, as `linearise` left them. */
-  private readonly bids: Float64Array;
-  private readonly asks: Float64Array;
-  private readonly inversePivots: Float64Array;
+  /** The number of slopes. They are laid out as [edge][node]. */
+  readonly size: number;
+  /** The largest change of a slope at each node, as `advance` left it. */
+  readonly moves: Float64Array;
+  /**
+   * Across an edge the bid fills at the rate exp(bidReward + D), and the ask at exp(askReward − D). For each edge and
+   * pair of nodes, this holds both rewards and the product of the rates. One pair serves all if η does not move.
+   */
+  private readonly rewards: Float64Array;
+  private readonly pairs: number;
 
   /** See `levelledReward` for `farImpact`. */
   constructor(problem: ExactStockProblem, grid: FactorGrid, farImpact: number) {
+    const { space } = grid;
     this.problem = problem;
     this.grid = grid;
     this.lattice = latticeOf(problem);
     const { edges, lowest, mirrored } = this.lattice;
-    const size = grid.size * edges;
-    this.bidReward = new Float64Array(size);
-    this.askReward = new Float64Array(size);
-    this.bids = new Float64Array(size);
-    this.asks = new Float64Array(size);
-    this.inversePivots = new Float64Array(size);
-    for (let node = 0; node < grid.size; node++) {
-      for (let edge = 0; edge < edges; edge++) {
-        this.bidReward[node * edges + edge] = levelledReward(
-          problem,
-          farImpact,
-          grid.impact[node],
-          lowest + edge + 1,
-          -1,
-        );
-        this.askReward[node * edges + edge] = levelledReward(problem, farImpact, grid.impact[node], lowest + edge, 1);
-      }
+    this.size = grid.size * edges;
+    this.moves = space.doubles(grid.size);
+    this.pairs = isMoving(problem.impact) ? grid.size / 2 : 1;
+    this.rewards = space.doubles(edges * this.pairs * PER_PAIR);
+    for (let edge = 0; edge < edges; edge++) {
       // On a mirrored lattice the bid at q = 0 stands for the ask as well.
-      if (mirrored) this.bidReward[node * edges] += Math.LN2;
+      const twice = mirrored && edge === 0 ? Math.LN2 : 0;
+      for (let node = 0; node < 2 * this.pairs; node++) {
+        const bid = levelledReward(problem, farImpact, grid.impact[node], lowest + edge + 1, -1) + twice;
+        const ask = levelledReward(problem, farImpact, grid.impact[node], lowest + edge, 1);
+        const at = this.rewardsAt(edge, node);
+        this.rewards[at] = bid;
+        this.rewards[at + ASK] = ask;
+        this.rewards[at + PRODUCT] = Math.exp(bid + ask);
+      }
     }
-    this.rateProducts = this.bidReward.map((reward, at) => Math.exp(reward + this.askReward[at]));
+    space.call.setLines(
+      edges,
+      lowest,
+      problem.drift,
+      space.doublesOf(grid.variance.map((variance) => problem.holdingRisk * variance)).byteOffset,
+      this.rewards.byteOffset,
+      Number(this.pairs > 1),
+      space.doubles(3 * this.size + grid.size).byteOffset,
+      space.doubles(4 * grid.size).byteOffset,
+    );
   }
 
-  /** The slopes at the horizon. */
-  terminalSlopes(): Float64Array {
+  /** Writes the slopes at the horizon. */
+  terminalSlopes(out: Float64Array): void {
     const { edges, lowest } = this.lattice;
-    return this.bids.map((_, at) => terminalSlope(this.problem, lowest + (at % edges)));
-  }
-
-  /** Repeats a number of each node for all of its slopes. */
-  perSlope(perNode: Float64Array): Float64Array {
-    const { edges } = this.lattice;
-    const repeated = new Float64Array(this.bids.length);
-    for (let node = 0; node < perNode.length; node++) repeated.fill(perNode[node], node * edges, (node + 1) * edges);
-    return repeated;
+    const { size } = this.grid;
+    for (let edge = 0; edge < edges; edge++) {
+      out.fill(terminalSlope(this.problem, lowest + edge), edge * size, (edge + 1) * size);
+    }
   }
 
   /** The logarithm of the fastest rate at which a slope at a served node starts to change. */
   logInitialRate(): number {
+    const { grid, rewards } = this;
     const { edges, lowest } = this.lattice;
     const { drift, holdingRisk, limit } = this.problem;
     let fastest = 0;
-    for (let node = 0; node < this.grid.size; node++) {
-      if (this.grid.importance[node] < 1) continue;
-      fastest = Math.max(fastest, Math.log(2 * limit * holdingRisk * this.grid.variance[node] + Math.abs(drift)));
-      for (let edge = 0, at = node * edges; edge < edges; edge++, at++) {
+    for (let node = 0; node < grid.size; node++) {
+      if (grid.importance[node] < 1) continue;
+      fastest = Math.max(fastest, Math.log(2 * limit * holdingRisk * grid.variance[node] + Math.abs(drift)));
+      if (node >= 2 * this.pairs) continue;
+      for (let edge = 0; edge < edges; edge++) {
         const slope = terminalSlope(this.problem, lowest + edge);
-        fastest = Math.max(fastest, this.bidReward[at] + slope, this.askReward[at] - slope);
+        const at = this.rewardsAt(edge, node);
+        fastest = Math.max(fastest, rewards[at] + slope, rewards[at + ASK] - slope);
       }
     }
     return fastest;
   }
 
   /**
-   * Adds step · ∂D/∂τ (without L) to `residual`, and factorises 1 − step · its Jacobian for `solve`. Like `solve` and
-   * `advance`, it acts on the lines from the node `first` up to `end`.
+   * Factorises the tridiagonal matrix 1 − step · J, with J the Jacobian of the inventory part, and solves it for the
+   * residual of D = known + step · ∂D/∂τ. Returns the largest weighted entry of that solution.
    */
-  linearise(slopes: Float64Array, step: number, residual: Float64Array, first = 0, end = this.grid.size): void {
-    const { bids, asks, inversePivots } = this;
-    const { edges, lowest } = this.lattice;
-    const drift = step * this.problem.drift;
-    this.setRates(slopes, step, first * edges, end * edges);
-    for (let node = first, at = first * edges; node < end; node++) {
-      const holding = step * this.problem.holdingRisk * this.grid.variance[node];
-      let fills = bids[at];
-      let share = 1;
-      for (let edge = 0; edge < edges; edge++, at++) {
-        const fillsAbove = asks[at] + (edge + 1 < edges ? bids[at + 1] : 0);
-        residual[at] += fillsAbove - fills - holding * (2 * (lowest + edge) + 1) + drift;
-        fills = fillsAbove;
-        // Written as a sum, the pivot loses no digits however long the step is.
-        const excess = 1 + bids[at] * share;
-        inversePivots[at] = 1 / (excess + asks[at]);
-        share = excess * inversePivots[at];
-      }
-    }
+  linearise(known: Float64Array, slopes: Float64Array, step: number, weights: Float64Array, out: Float64Array): number {
+    const { linearise } = this.grid.space.call;
+    return linearise(
+      known.byteOffset,
+      slopes.byteOffset,
+      step,
+      1,
+      weights.byteOffset,
+      out.byteOffset,
+      0,
+      weights.byteLength,
+    );
   }
 
-  private setRates(slopes: Float64Array, step: number, from: number, to: number): void {
-    const { bidReward, askReward, rateProducts, bids, asks } = this;
-    for (let at = from; at < to; at++) {
-      const bid = bidReward[at] + slopes[at];
-      const ask = askReward[at] - slopes[at];
-      const bidIsLarger = bid > ask;
-      const larger = Math.exp(bidIsLarger ? bid : ask);
-      const smaller = larger > 0 ? rateProducts[at] / larger : 0;
-      bids[at] = step * (bidIsLarger ? larger : smaller);
-      asks[at] = step * (bidIsLarger ? smaller : larger);
-    }
-  }
-
-  /** Overwrites `values` with the solution of the tridiagonal system that `linearise` factorised. */
-  solve(values: Float64Array, first = 0, end = this.grid.size): void {
-    const { bids, asks, inversePivots } = this;
-    const { edges } = this.lattice;
-    for (let start = first * edges; start < end * edges; start += edges) {
-      const last = start + edges - 1;
-      let carried = 0;
-      for (let at = start; at <= last; at++) {
-        const sum = values[at] + carried;
-        values[at] = sum * inversePivots[at];
-        carried = sum * (asks[at] * inversePivots[at]);
-      }
-      let above = values[last];
-      for (let at = last - 1; at >= start; at--) {
-        above = values[at] + bids[at + 1] * inversePivots[at] * above;
-        values[at] = above;
-      }
-    }
+  /** image = (1 − step (1 − step · J)⁻¹ L) direction, with J as `linearise` left it. */
+  applyMatrix(direction: Float64Array, step: number, image: Float64Array): void {
+    this.grid.space.call.applyMatrix(direction.byteOffset, step, image.byteOffset);
   }
 
   /**
-   * slopes += change, except that a fill rate which matters over this step grows only as its tangent predicted.
+   * out = slopes + change, except that a fill rate which matters over this step grows only as its tangent predicted.
    * Newton's method would otherwise overshoot up an exponential, and come back one e-fold an iteration.
    */
-  advance(slopes: Float64Array, change: Float64Array, step: number, first = 0, end = this.grid.size): void {
-    const { edges } = this.lattice;
-    for (let at = first * edges; at < end * edges; at++) {
-      slopes[at] += Math.abs(change[at]) > 1 ? this.damp(at, slopes[at], change[at], step) : change[at];
-    }
+  advance(slopes: Float64Array, change: Float64Array, step: number, out: Float64Array): void {
+    const { byteOffset, byteLength } = this.moves;
+    this.grid.space.call.advance(slopes.byteOffset, change.byteOffset, step, out.byteOffset, byteOffset, 0, byteLength);
   }
 
   /** As `advance`, given the end of the move. */
   approach(from: Float64Array, to: Float64Array, step: number, out: Float64Array): void {
-    for (let at = 0; at < from.length; at++) {
-      const change = to[at] - from[at];
-      out[at] = Math.abs(change) > 1 ? from[at] + this.damp(at, from[at], change, step) : to[at];
-    }
+    this.grid.space.call.approach(from.byteOffset, to.byteOffset, step, out.byteOffset);
   }
 
-  private damp(at: number, slope: number, change: number, step: number): number {
-    const rising = change > 0 ? this.bidReward[at] + slope : this.askReward[at] - slope;
-    const free = Math.max(-Math.log(step) - rising, 0);
-    const beyond = Math.abs(change) - free;
-    return beyond > 1 ? Math.sign(change) * (free + 1 + Math.log(beyond)) : change;
+  /** One Newton iteration for D = held + step · the inventory terms, on the lines of an even node and the next. */
+  improvePair(node: number, held: Float64Array, step: number, slopes: Float64Array, change: Float64Array): void {
+    const { linearise, advance } = this.grid.space.call;
+    const [at, moves, first] = [slopes.byteOffset, this.moves.byteOffset, 8 * node];
+    linearise(held.byteOffset, at, step, 0, moves, change.byteOffset, first, first + 16);
+    advance(at, change.byteOffset, step, at, moves, first, first + 16);
   }
 
   /** Moves the slopes to where no side fills more than once a step: a safe start for the first step's iteration. */
   calm(from: Float64Array, step: number, out: Float64Array): void {
-    const oncePerStep = -Math.log(step);
-    for (let at = 0; at < from.length; at++) {
-      out[at] = Math.min(Math.max(from[at], this.askReward[at] - oncePerStep), oncePerStep - this.bidReward[at]);
-    }
+    this.grid.space.call.calm(from.byteOffset, step, out.byteOffset);
   }
 
   /** The total fill rate at q = 0 at each node, which is the source term of U(0). */
   flatFillRates(slopes: Float64Array, out: Float64Array): void {
-    const { edges, lowest, mirrored } = this.lattice;
-    for (let node = 0; node < out.length; node++) {
-      const at = node * edges - lowest;
-      const ask = mirrored ? 0 : Math.exp(this.askReward[at - 1] - slopes[at - 1]);
-      out[node] = ask + Math.exp(this.bidReward[at] + slopes[at]);
+    const { rewards } = this;
+    const { lowest, mirrored } = this.lattice;
+    for (let node = 0, at = -lowest * out.length; node < out.length; node++, at++) {
+      const ask = mirrored ? 0 : Math.exp(rewards[this.rewardsAt(-lowest - 1, node) + ASK] - slopes[at - out.length]);
+      out[node] = ask + Math.exp(rewards[this.rewardsAt(-lowest, node)] + slopes[at]);
     }
+  }
+
+  private rewardsAt(edge: number, node: number): number {
+    return (edge * this.pairs + (this.pairs > 1 ? node >> 1 : 0)) * PER_PAIR + (node & 1);
   }
 }

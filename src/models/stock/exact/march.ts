@@ -1,5 +1,4 @@
 import { BackwardDifferences } from '../../../numerics/backward-differences.js';
-import { addMultiple, largestWeighted } from '../../../numerics/conjugate-residual.js';
 import { FlatValueEquation } from './flat-value-equation.js';
 import type { FactorGrid } from './grid/factor-grid.js';
 import type { InventoryLines } from './inventory-lines.js';
@@ -61,11 +60,11 @@ export class March {
   private readonly valueEquation: FlatValueEquation;
   private readonly slopeHistory: BackwardDifferences;
   private readonly valueHistory: BackwardDifferences;
-  /** The importance of each slope. */
-  private readonly weights: Float64Array;
+  private readonly valueWeights: Float64Array;
   private readonly fillRates: Float64Array;
   private step: number;
-  private checkpoint: { time: number; slopes: Float64Array } | undefined;
+  private checkpoint: { time: number; readonly slopes: Float64Array } | undefined;
+  private readonly slowestTime: number;
 
   constructor(
     problem: ExactStockProblem,
@@ -81,17 +80,20 @@ export class March {
     this.lines = lines;
     this.slopeEquation = new SlopeEquation(grid, this.lines);
     this.valueEquation = new FlatValueEquation(grid);
-    this.slopeHistory = new BackwardDifferences(this.lines.terminalSlopes(), this.openEnded ? 1 : ORDER);
-    this.valueHistory = new BackwardDifferences(new Float64Array(grid.size), ORDER);
-    this.weights = this.lines.perSlope(grid.importance);
-    this.fillRates = new Float64Array(grid.size);
+    const { space } = grid;
+    this.slopeHistory = new BackwardDifferences(space, lines.size, this.openEnded ? 1 : ORDER, true);
+    lines.terminalSlopes(this.slopeHistory.latest);
+    this.valueHistory = new BackwardDifferences(space, grid.size, ORDER, true);
+    this.valueWeights = space.doubles(grid.size);
+    this.fillRates = space.doubles(grid.size);
+    this.slowestTime = slowestTime(problem, grid);
     const { duration } = problem;
     this.onset = Math.min(Math.exp(-this.lines.logInitialRate()), 1 / problem.meanReversion, duration);
     this.mostShare = Math.min(Math.log1p(duration / this.onset) / leastCount, mostShare);
     this.step = this.openEnded ? FIRST_OPEN_ENDED_STEP : FIRST_STEP * leastShare * this.onset;
   }
 
-  /** U(q + 1) − U(q) at each node and edge. */
+  /** U(q + 1) − U(q) at each edge and node. */
   get slopes(): Float64Array {
     return this.slopeHistory.latest;
   }
@@ -148,25 +150,29 @@ export class March {
 
   private stepSlopes(time: number): number {
     const { slopeHistory: history, slopeEquation, lines, tolerance } = this;
-    history.prepare(time);
-    if (this.steps === 0) lines.calm(history.latest, time, history.trial);
-    else lines.approach(history.latest, history.predicted, history.implicitStep, history.trial);
+    const farthest = history.prepare(time);
+    const { known, latest, predicted, trial, implicitStep } = history;
+    const guess = this.steps > 0 && farthest <= 1 ? predicted : trial;
+    if (this.steps === 0) lines.calm(latest, time, trial);
+    else if (guess === trial) lines.approach(latest, predicted, implicitStep, trial);
     // Near the horizon the value is as small as the time, and the slopes are part of it.
     const allowed = SOLVE_SHARE * tolerance * (this.openEnded ? 1 : Math.min(Math.max(time, LEAST_SOLVE_SCALE), 1));
-    if (!slopeEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
+    if (!slopeEquation.solve(known, implicitStep, guess, trial, allowed)) return Infinity;
     // The first step has nothing to be compared with.
-    return this.steps > 0 && !this.openEnded ? history.localError(this.weights) / tolerance : 0;
+    return this.steps > 0 && !this.openEnded ? history.localError(this.grid.importance) / tolerance : 0;
   }
 
   private stepValues(time: number): number {
-    const { valueHistory: history, grid, fillRates } = this;
+    const { valueHistory: history, valueWeights: weights, grid, fillRates } = this;
     history.prepare(time);
     this.lines.flatFillRates(this.settled ? this.slopes : this.slopeHistory.trial, fillRates);
-    addMultiple(history.known, history.implicitStep, fillRates);
+    grid.space.addMultiple(history.known, history.known, history.implicitStep, fillRates);
     history.trial.set(history.predicted);
     const negligible = NEGLIGIBLE_VALUE * time;
-    const weights = grid.valueImportance.map((weight, node) => weight / (Math.abs(history.known[node]) + negligible));
-    const allowed = (SOLVE_SHARE * this.tolerance) / largestWeighted(weights, grid.valueImportance);
+    for (let node = 0; node < weights.length; node++) {
+      weights[node] = grid.valueImportance[node] / (Math.abs(history.known[node]) + negligible);
+    }
+    const allowed = (SOLVE_SHARE * this.tolerance) / grid.space.largest(weights, grid.valueImportance);
     if (!this.valueEquation.solve(history.known, history.implicitStep, history.trial, allowed)) return Infinity;
     // The first step's error is a fixed share of so small a value, which shorter steps after it cannot mend.
     return this.steps >= STARTING_STEPS ? history.localError(weights) / this.tolerance : 0;
@@ -174,19 +180,21 @@ export class March {
 
   /** Whether the slopes stood still while the time doubled, from a time by which even the slowest mode has moved. */
   private hasSettled(): boolean {
-    const { checkpoint, slopes, time } = this;
-    if (checkpoint === undefined ? time < this.slowestTime() : time < 2 * checkpoint.time) return false;
-    this.checkpoint = { time, slopes: slopes.slice() };
-    if (checkpoint === undefined) return false;
-    addMultiple(checkpoint.slopes, -1, slopes);
-    return largestWeighted(checkpoint.slopes, this.weights) < this.tolerance;
+    const { checkpoint, slopes, time, grid } = this;
+    if (checkpoint === undefined) {
+      if (time >= this.slowestTime) this.checkpoint = { time, slopes: grid.space.doublesOf(slopes) };
+      return false;
+    }
+    if (time < 2 * checkpoint.time) return false;
+    const moved = grid.space.largestGap(slopes, checkpoint.slopes, grid.importance);
+    checkpoint.time = time;
+    checkpoint.slopes.set(slopes);
+    return moved < this.tolerance;
   }
+}
 
-  /** With no holding cost the inventory crosses the lattice in limit², or more slowly if impact deters its fills. */
-  private slowestTime(): number {
-    const { limit, impactRisk, impactCost } = this.problem;
-    const { impact, importance } = this.grid;
-    const eta = largestWeighted(impact, importance.map(Math.floor));
-    return limit * limit * Math.exp(Math.min((eta * (impactRisk * eta + impactCost)) / 2, 20));
-  }
+/** With no holding cost the inventory crosses the lattice in limit², or more slowly if impact deters its fills. */
+function slowestTime({ limit, impactRisk, impactCost }: ExactStockProblem, { impact, importance }: FactorGrid): number {
+  const eta = impact.reduce((most, size, node) => (importance[node] < 1 ? most : Math.max(most, Math.abs(size))), 0);
+  return limit * limit * Math.exp(Math.min((eta * (impactRisk * eta + impactCost)) / 2, 20));
 }

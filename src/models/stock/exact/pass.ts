@@ -1,8 +1,9 @@
-import { FactorGrid } from './grid/factor-grid.js';
+import { FactorGrid, gridSize } from './grid/factor-grid.js';
 import { InventoryLines } from './inventory-lines.js';
+import { kernel } from './kernel.js';
 import { MAX_TABLE_BYTES } from './limits.js';
 import { March } from './march.js';
-import type { ExactStockProblem } from './problem.js';
+import { type ExactStockProblem, latticeOf } from './problem.js';
 import type { Resolution } from './resolution.js';
 import { type Surface, SurfaceRecorder } from './surface.js';
 
@@ -21,10 +22,19 @@ export interface Pass {
 const STEPS_PER_LAYER = 3;
 /** However small the grid, a march that needs more tries than this is stuck. */
 const MAX_TRIES = 30_000;
+/** The most vectors of slopes that a march keeps, and of numbers for each node or edge. */
+const VECTORS = 42;
+const ROWS = 250;
 
 /** Gives nothing if the pass takes more than `budget`, or its table outgrows the bound. */
 export function runPass(problem: ExactStockProblem, resolution: Resolution, budget: number): Pass | undefined {
-  const grid = new FactorGrid(problem, resolution.varianceAxis, resolution.impactAxis);
+  const { varianceAxis, impactAxis } = resolution;
+  const nodes = gridSize(varianceAxis, impactAxis);
+  const { edges } = latticeOf(problem);
+  // A stencil reads two nodes of ν past the ends of a vector.
+  const margin = 16 * impactAxis.nodes.length;
+  const space = kernel.open(8 * VECTORS * nodes * edges + ROWS * (8 * (nodes + edges) + margin + 128), margin);
+  const grid = new FactorGrid(space, problem, varianceAxis, impactAxis);
   const march = new March(problem, grid, new InventoryLines(problem, grid, resolution.farImpact), resolution.stepping);
   const recorder = new SurfaceRecorder(problem, grid);
   const openEnded = problem.duration === Infinity;

@@ -1,5 +1,7 @@
+import { clamp } from '../../../numerics/clamp.js';
 import type { Model } from '../../core/model.js';
 import type { Distances, Policy } from '../../core/policy.js';
+import { readerCache } from '../../core/reader-cache.js';
 import { currentImpact, type MarketState } from '../../core/state.js';
 import { type ExactStockProblem, fillReward, neutralFillRate, terminalSlope } from './problem.js';
 import type { ExactStockTable } from './solve.js';
@@ -8,8 +10,7 @@ import { TableReader } from './table-reader.js';
 const ASK = 1;
 const BID = -1;
 
-// A reader lives as long as its table, so that building a policy allocates no arrays.
-const readers = new WeakMap<ExactStockTable, TableReader>();
+const readerOf = readerCache((table: ExactStockTable) => new TableReader(table));
 
 /** Quotes from a solved table: δ = 1/k − r + V(now) − V(after the fill). */
 export class ExactStockPolicy implements Policy {
@@ -21,12 +22,7 @@ export class ExactStockPolicy implements Policy {
   constructor(model: Model, problem: ExactStockProblem, table: ExactStockTable) {
     this.model = model;
     this.problem = problem;
-    let reader = readers.get(table);
-    if (reader === undefined) {
-      reader = new TableReader(table);
-      readers.set(table, reader);
-    }
-    this.reader = reader;
+    this.reader = readerOf(table);
   }
 
   distances(state: MarketState, out: Distances): void {
@@ -83,8 +79,4 @@ export class ExactStockPolicy implements Policy {
     const gain = fillReward(problem, eta, after, side) - side * slope;
     return (1 - gain) / this.model.arrivalDecay;
   }
-}
-
-function clamp(value: number, low: number, high: number): number {
-  return Math.min(Math.max(value, low), high);
 }

@@ -1,5 +1,7 @@
 import { derivativeWeights } from '../../../numerics/polynomial-stencil.js';
+import { SliceBlend } from '../../../numerics/slice-blend.js';
 import { type Axis, FACTOR_STENCIL, servedCount } from './grid/axis.js';
+import { kernel } from './kernel.js';
 import { type AxisName, lineWidth, type Surface } from './surface.js';
 
 /** Slopes change little from step to step, so one step in this many is enough to look at. */
@@ -14,25 +16,33 @@ export function interpolationErrors(surface: Surface, along: AxisName, reach: nu
   const firstEdge = Math.max(-reach - lowest, 0);
   const edges = reach - lowest - firstEdge;
   const axis = surface[along];
-  const { times, values } = surface.slopes;
+  const cells = Math.min(servedCount(axis), axis.nodes.length - 1);
+  if (cells === 0) return [];
+  const { values } = surface.slopes;
   const width = lineWidth(surface.lattice);
   const rowLength = surface.impactAxis.nodes.length * width;
-  const byVariance = along === 'varianceAxis';
-  const stride = byVariance ? rowLength : width;
-  const lineStride = byVariance ? width : rowLength;
-  const lines = servedCount(byVariance ? surface.impactAxis : surface.varianceAxis);
-  const cells = Math.min(servedCount(axis), axis.nodes.length - 1);
-  return Array.from({ length: cells }, (_, cell) => {
-    const { start, weights } = errorStencil(axis, cell);
-    let largest = 0;
-    for (let level = times.length - 1; level >= 0; level -= STEP_STRIDE) {
-      for (let line = 0; line < lines; line++) {
-        const first = (level * values.length) / times.length + line * lineStride + start * stride + firstEdge;
-        largest = Math.max(largest, largestSlope(values, first, edges, stride, weights));
-      }
+  // Along ν a slice is a row of lines. Along η it is one line, and each row is measured in turn.
+  const [slice, lines, rows] =
+    along === 'varianceAxis'
+      ? [rowLength, servedCount(surface.impactAxis), 1]
+      : [width, 1, servedCount(surface.varianceAxis)];
+  const space = kernel.open(2 * values[0].byteLength + 64 * cells);
+  const blend = new SliceBlend(
+    space,
+    Array.from({ length: cells }, (_, cell) => errorStencil(axis, cell)),
+  );
+  const layer = space.singles(values[0].length);
+  const errors = space.singles(cells * slice);
+  const largest = space.singles(cells);
+  for (let level = values.length - 1; level >= 0; level -= STEP_STRIDE) {
+    layer.set(values[level]);
+    for (let row = 0; row < rows; row++) {
+      blend.apply(layer, row * rowLength, errors);
+      const first = errors.byteOffset + 4 * firstEdge;
+      space.call.largestInLines(first, 4 * edges, lines, 4 * width, 4 * slice, cells, largest.byteOffset);
     }
-    return largest;
-  });
+  }
+  return Array.from(largest);
 }
 
 /** The weights of what one more node would change in the middle of a cell. */
@@ -46,21 +56,4 @@ function errorStencil({ nodes, kink }: Axis, cell: number): { start: number; wei
   const fewer = derivativeWeights(dropFirst ? points.slice(1) : points.slice(0, -1), middle, 0);
   const used = dropFirst ? [0, ...fewer] : [...fewer, 0];
   return { start, weights: Float64Array.from(derivativeWeights(points, middle, 0), (weight, i) => weight - used[i]) };
-}
-
-/** The largest slope in a weighted sum of lines. */
-function largestSlope(
-  values: Float32Array,
-  first: number,
-  edges: number,
-  stride: number,
-  weights: Float64Array,
-): number {
-  let largest = 0;
-  for (let at = first; at < first + edges; at++) {
-    let sum = 0;
-    for (let j = 0; j < weights.length; j++) sum += weights[j] * values[at + j * stride];
-    if (Math.abs(sum) > largest) largest = Math.abs(sum);
-  }
-  return largest;
 }

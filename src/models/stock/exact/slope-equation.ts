@@ -1,4 +1,4 @@
-import { addMultiple, ConjugateResidual, largestWeighted } from '../../../numerics/conjugate-residual.js';
+import { ConjugateResidual } from '../../../numerics/conjugate-residual.js';
 import type { FactorGrid } from './grid/factor-grid.js';
 import type { InventoryLines } from './inventory-lines.js';
 import { LineRelaxation } from './line-relaxation.js';
@@ -28,40 +28,40 @@ export class SlopeEquation {
   constructor(grid: FactorGrid, lines: InventoryLines) {
     this.grid = grid;
     this.lines = lines;
-    this.weights = lines.perSlope(grid.importance.map((weight) => Math.max(weight, LEAST_WEIGHT)));
+    const { space } = grid;
+    this.weights = space.doublesOf(grid.importance.map((weight) => Math.max(weight, LEAST_WEIGHT)));
     this.relaxation = new LineRelaxation(grid, lines);
-    this.residual = new Float64Array(this.weights.length);
-    this.change = new Float64Array(this.weights.length);
-    this.linear = new ConjugateResidual(this.weights, RESTART_AFTER, (residual, iteration, direction, image) =>
+    this.residual = space.doubles(lines.size);
+    this.change = space.doubles(lines.size);
+    this.linear = new ConjugateResidual(space, this.weights, RESTART_AFTER, (residual, iteration, direction, image) =>
       this.search(residual, iteration, direction, image),
     );
   }
 
   /** Sweeps over one unknown so far: a measure of time that is the same on every machine. */
   get work(): number {
-    return (this.linearisations + this.linear.sweeps) * this.weights.length + this.relaxation.work;
+    return (this.linearisations + this.linear.sweeps) * this.lines.size + this.relaxation.work;
   }
 
-  /** Improves the guess in `slopes` to within `tolerance`. Returns false if it could not. */
-  solve(known: Float64Array, step: number, slopes: Float64Array, tolerance: number): boolean {
-    const { grid, lines, residual, change, weights } = this;
+  /** Improves `guess` to within `tolerance`, and writes that to `out`. Returns false if it could not. */
+  solve(known: Float64Array, step: number, guess: Float64Array, out: Float64Array, tolerance: number): boolean {
+    const { lines, relaxation, residual, change, weights } = this;
     this.step = step;
-    for (let iteration = 0; iteration < MAX_NEWTON_ITERATIONS; iteration++) {
-      this.relaxation.relax(known, step, slopes, residual, change);
+    for (let iteration = 0, slopes = guess; iteration < MAX_NEWTON_ITERATIONS; iteration++, slopes = out) {
+      if (!relaxation.idle) {
+        if (slopes !== out) out.set(slopes);
+        slopes = out;
+        relaxation.relax(known, step, slopes, residual, change);
+      }
       this.linearisations++;
-      for (let at = 0; at < residual.length; at++) residual[at] = known[at] - slopes[at];
-      grid.addGenerator(slopes, step, residual);
-      lines.linearise(slopes, step, residual);
       // With the inventory part solved, the residual is in the units of an error in the slopes.
-      lines.solve(residual);
-      const size = largestWeighted(residual, weights);
+      const size = lines.linearise(known, slopes, step, weights, residual);
       if (!Number.isFinite(size)) return false;
-      if (size === 0) return true;
       const wanted = Math.max(tolerance, Math.min(size * size, size / 100));
       const left = this.linear.solve(residual, change, wanted, MAX_LINEAR_ITERATIONS);
-      lines.advance(slopes, change, step);
-      if (left <= tolerance && newtonRemainder(change, weights) <= tolerance) return true;
-      this.relaxation.mark(change);
+      lines.advance(slopes, change, step, out);
+      if (left <= tolerance && newtonRemainder(lines.moves, weights) <= tolerance) return true;
+      relaxation.mark();
     }
     return false;
   }
@@ -73,20 +73,16 @@ export class SlopeEquation {
   private search(residual: Float64Array, iteration: number, direction: Float64Array, image: Float64Array): void {
     const { grid, step } = this;
     const shifts = 1 + Math.max(0, Math.floor(Math.log(step * grid.stiffness) / Math.log(SHIFT_RATIO)));
-    direction.set(residual);
-    grid.precondition(direction, step / SHIFT_RATIO ** (iteration % shifts));
-    image.fill(0);
-    grid.addGenerator(direction, -step, image);
-    this.lines.solve(image);
-    addMultiple(image, 1, direction);
+    grid.precondition(residual, step / SHIFT_RATIO ** (iteration % shifts), direction);
+    this.lines.applyMatrix(direction, step, image);
   }
 }
 
-/** The error that a Newton step of `change` leaves: the second-order term of an exponential, over its first. */
-function newtonRemainder(change: Float64Array, weights: Float64Array): number {
+/** The error that a Newton step of these sizes leaves: the second-order term of an exponential, over its first. */
+function newtonRemainder(moves: Float64Array, weights: Float64Array): number {
   let largest = 0;
-  for (let at = 0; at < change.length; at++) {
-    const size = Math.abs(change[at]);
+  for (let at = 0; at < moves.length; at++) {
+    const size = moves[at];
     if (!(size < SMALL_CHANGE)) return Infinity;
     const remainder = size * size * weights[at];
     if (remainder > largest) largest = remainder;

@@ -1,6 +1,7 @@
 import type { SolvedTable } from '../../core/plan.js';
 import { affordableAdaptation, affordableRefinement, canBeChecked, FAR_OFF_WORK } from './budget.js';
 import { type Comparison, compareSurfaces } from './compare.js';
+import { kernel } from './kernel.js';
 import { MAX_WORK, tooLarge } from './limits.js';
 import { type Pass, runPass } from './pass.js';
 import { type ExactStockProblem, isMoving } from './problem.js';
@@ -36,6 +37,14 @@ const FAR_OFF = 30;
  * time and memory come first, the table's errors show which states are beyond the tolerance.
  */
 export function solveExactStock(problem: ExactStockProblem): ExactStockTable {
+  try {
+    return refinedTable(problem);
+  } finally {
+    kernel.release();
+  }
+}
+
+function refinedTable(problem: ExactStockProblem): ExactStockTable {
   let { pass, spent } = adaptedPass(problem);
   let comparison: Comparison | undefined;
   for (let count = 1; pass !== undefined && count < MAX_PASSES; count++) {
@@ -46,7 +55,7 @@ export function solveExactStock(problem: ExactStockProblem): ExactStockTable {
     spent += finer.work;
     comparison = compareSurfaces(finer.surface, pass.surface);
     pass = finer;
-    const error = estimate(problem, pass, comparison.largest);
+    const error = estimator(problem, pass)(comparison.largest);
     if (error <= problem.tolerance && CONVERGED_SHARE * comparison.largestInValue <= VALUE_TOLERANCE) break;
   }
   if (
@@ -56,16 +65,20 @@ export function solveExactStock(problem: ExactStockProblem): ExactStockTable {
   ) {
     throw tooLarge(problem, 'the solve did not finish within its bounds on time and memory');
   }
-  const finest = pass;
-  const errors = comparison.nearby.map((difference) => estimate(problem, finest, difference));
+  const estimate = estimator(problem, pass);
+  const errors = comparison.nearby;
+  for (let at = 0; at < errors.length; at++) errors[at] = estimate(errors[at]);
   return { ...pass.surface, errors, bytes: pass.bytes };
 }
 
-/** The error of a pass where it differs by this much from the last. */
-function estimate({ tolerance, impact }: ExactStockProblem, { resolution }: Pass, difference: number): number {
-  const share = CONVERGED_SHARE * difference <= tolerance ? CONVERGED_SHARE : UNCONVERGED_SHARE;
-  const measured = share * difference + SHARED_STEP_ERRORS * resolution.stepping.tolerance;
-  return isMoving(impact) ? Math.max(measured, MOVING_IMPACT_FLOOR * tolerance) : measured;
+/** Gives the error of a pass where it differs by so much from the last. */
+function estimator({ tolerance, impact }: ExactStockProblem, { resolution }: Pass): (difference: number) => number {
+  const shared = SHARED_STEP_ERRORS * resolution.stepping.tolerance;
+  const floor = isMoving(impact) ? MOVING_IMPACT_FLOOR * tolerance : 0;
+  return (difference) => {
+    const share = CONVERGED_SHARE * difference <= tolerance ? CONVERGED_SHARE : UNCONVERGED_SHARE;
+    return Math.max(share * difference + shared, floor);
+  };
 }
 
 /** The first pass, solved again on grids that follow its fronts. These passes are not compared with each other. */

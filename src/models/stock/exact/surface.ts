@@ -5,14 +5,17 @@ import type { FactorGrid } from './grid/factor-grid.js';
 import { type ExactStockProblem, type Lattice, latticeOf, terminalSlope } from './problem.js';
 
 /** The table interpolates in time through this many steps. */
-const TIME_STENCIL = 6;
+export const TIME_STENCIL = 6;
 /** The value is stored at every inventory that is a multiple of this. Slopes fill in the rest. */
 export const ANCHOR_SPACING = 8;
 
-/** Numbers on the served nodes over time, as [time][ν][η][entry]. After the last time they stay as they are. */
+/** Layers share buffers of up to this size, which are few enough to move between threads. */
+const BLOCK_BYTES = 2 ** 21;
+
+/** Numbers on the served nodes: for each time, a layer of [ν][η][entry]. After the last time they stay as they are. */
 export interface Layers {
   readonly times: Float64Array;
-  readonly values: Float32Array;
+  readonly values: readonly Float32Array[];
 }
 
 export type AxisName = 'varianceAxis' | 'impactAxis';
@@ -57,74 +60,95 @@ export class SurfaceStencils {
   }
 }
 
+/** Collects layers of one length. Their number is not known ahead, and copying them all once more would cost much. */
+class LayerStore {
+  private readonly times: number[] = [];
+  private readonly values: Float32Array[] = [];
+  private block = new Float32Array(0);
+  private used = 0;
+
+  add(time: number, layer: Float32Array): void {
+    if (this.used === this.block.length) {
+      const count = Math.min(this.values.length + 32, Math.ceil(BLOCK_BYTES / layer.byteLength));
+      this.block = new Float32Array(count * layer.length);
+      this.used = 0;
+    }
+    this.block.set(layer, this.used);
+    this.times.push(time);
+    this.values.push(this.block.subarray(this.used, this.used + layer.length));
+    this.used += layer.length;
+  }
+
+  /** The last block is cut down to what it holds. */
+  finish(): Layers {
+    const { block } = this;
+    const kept = block.slice(0, this.used);
+    const values = this.values.map((layer) =>
+      layer.buffer === block.buffer ? new Float32Array(kept.buffer, layer.byteOffset, layer.length) : layer,
+    );
+    return { times: Float64Array.from(this.times), values };
+  }
+}
+
 /** Collects the served part of each time step. */
 export class SurfaceRecorder {
   /** The size of the table so far, with the error estimates that it will get. */
   bytes = 0;
   private readonly lattice: Lattice;
-  private readonly problem: ExactStockProblem;
+  private readonly grid: FactorGrid;
   private readonly varianceAxis: Axis;
   private readonly impactAxis: Axis;
   /** The grid's index of each served node. */
-  private readonly nodes: number[] = [];
-  private readonly slopes: [time: number, layer: Float32Array][] = [];
-  private readonly flat: [time: number, layer: Float32Array][] = [];
+  private readonly nodes: Int32Array;
+  private readonly terminalSlopes: Float64Array;
+  private readonly layer: Float32Array;
+  private readonly flatLayer: Float32Array;
+  private readonly slopes = new LayerStore();
+  private readonly flat = new LayerStore();
 
   constructor(problem: ExactStockProblem, grid: FactorGrid) {
+    const { space } = grid;
     this.lattice = latticeOf(problem);
-    this.problem = problem;
+    const { edges, lowest } = this.lattice;
+    this.grid = grid;
     this.varianceAxis = servedPart(grid.varianceAxis);
     this.impactAxis = servedPart(grid.impactAxis);
-    for (let row = 0; row < this.varianceAxis.nodes.length; row++) {
-      for (let column = 0; column < this.impactAxis.nodes.length; column++) {
-        this.nodes.push(row * grid.impactAxis.nodes.length + column);
-      }
-    }
+    const columns = this.impactAxis.nodes.length;
+    const length = this.varianceAxis.nodes.length * columns;
+    this.nodes = space.integersOf(
+      Array.from({ length }, (_, i) => Math.floor(i / columns) * grid.impactAxis.nodes.length + (i % columns)),
+    );
+    this.terminalSlopes = space.doublesOf(Array.from({ length: edges }, (_, i) => terminalSlope(problem, lowest + i)));
+    this.layer = space.singles(length * lineWidth(this.lattice));
+    this.flatLayer = new Float32Array(length);
   }
 
   addSlopes(time: number, slopes: Float64Array): void {
-    const { edges, lowest } = this.lattice;
-    const width = lineWidth(this.lattice);
-    const middle = edges - anchorsOf(this.lattice).lowest;
-    const layer = new Float32Array(this.nodes.length * width);
-    for (let i = 0; i < this.nodes.length; i++) {
-      const from = this.nodes[i] * edges - lowest;
-      const to = i * width;
-      for (let q = 0, sum = 0; q < lowest + edges; q++) {
-        const moved = slopes[from + q] - terminalSlope(this.problem, q);
-        layer[to + q - lowest] = moved;
-        sum += moved;
-        if ((q + 1) % ANCHOR_SPACING === 0) layer[to + middle + (q + 1) / ANCHOR_SPACING] = sum;
-      }
-      for (let q = -1, sum = 0; q >= lowest; q--) {
-        const moved = slopes[from + q] - terminalSlope(this.problem, q);
-        layer[to + q - lowest] = moved;
-        sum -= moved;
-        if (-q % ANCHOR_SPACING === 0) layer[to + middle + q / ANCHOR_SPACING] = sum;
-      }
-    }
-    this.slopes.push([time, layer]);
-    this.bytes += layer.byteLength + this.nodes.length * bandCount(this.lattice) * layer.BYTES_PER_ELEMENT;
+    const { lattice, nodes, layer } = this;
+    this.grid.space.call.recordLayer(
+      slopes.byteOffset,
+      this.terminalSlopes.byteOffset,
+      lattice.edges,
+      lattice.lowest,
+      nodes.byteOffset,
+      nodes.length,
+      layer.byteLength / nodes.length,
+      lattice.edges - anchorsOf(lattice).lowest,
+      layer.byteOffset,
+    );
+    this.slopes.add(time, layer);
+    this.bytes += layer.byteLength + nodes.length * bandCount(lattice) * layer.BYTES_PER_ELEMENT;
   }
 
   addFlatValues(time: number, values: Float64Array): void {
-    const layer = new Float32Array(this.nodes.length);
-    for (let i = 0; i < layer.length; i++) layer[i] = values[this.nodes[i]];
-    this.flat.push([time, layer]);
+    const { flatLayer: layer, nodes } = this;
+    for (let i = 0; i < layer.length; i++) layer[i] = values[nodes[i]];
+    this.flat.add(time, layer);
     this.bytes += layer.byteLength;
   }
 
   finish(): Surface {
     const { lattice, varianceAxis, impactAxis } = this;
-    return { lattice, varianceAxis, impactAxis, slopes: stack(this.slopes), flat: stack(this.flat) };
+    return { lattice, varianceAxis, impactAxis, slopes: this.slopes.finish(), flat: this.flat.finish() };
   }
-}
-
-function stack(layers: readonly [time: number, layer: Float32Array][]): Layers {
-  const size = layers[0][1].length;
-  const values = new Float32Array(layers.length * size);
-  layers.forEach(([, layer], i) => {
-    values.set(layer, i * size);
-  });
-  return { times: Float64Array.from(layers, ([time]) => time), values };
 }

@@ -84,13 +84,14 @@ export class TableReader {
     return this.line[entry];
   }
 
-  private interpolate(values: Float32Array, time: PolynomialStencil, width: number, entry: number): number {
+  private interpolate(layers: readonly Float32Array[], time: PolynomialStencil, width: number, entry: number): number {
     const { variance, impact } = this.stencils;
     const { weights, count } = variance;
     const rowLength = this.columns * width;
+    const first = variance.start * rowLength + impact.start * width + entry;
     let total = 0;
     for (let level = 0; level < time.count; level++) {
-      const first = ((time.start + level) * this.rows + variance.start) * rowLength + impact.start * width + entry;
+      const values = layers[time.start + level];
       for (let column = 0; column < impact.count; column++) {
         let sum = 0;
         for (let row = 0, at = first + column * width; row < count; row++, at += rowLength) {

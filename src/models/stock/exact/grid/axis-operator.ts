@@ -1,33 +1,37 @@
 import { derivativeWeights } from '../../../../numerics/polynomial-stencil.js';
+import type { StockWorkspace } from '../kernel.js';
 import { type Axis, valuesOn } from './axis.js';
 import type { Factor } from './factors.js';
 
 const WIDTH = 5;
 
-/**
- * The generator of one factor, by five-point differences. It acts on arrays laid out as blocks of `count` nodes, with
- * `run` adjacent numbers at each node.
- */
+/** The generator of one factor, by five-point differences, on a grid where its nodes are `stride` apart. */
 export class AxisOperator {
   /** The rate of leaving each node. */
   readonly exitRates: Float64Array;
+  private readonly space: StockWorkspace;
   private readonly count: number;
+  private readonly stride: number;
   private readonly generator: Float64Array;
   /** σ ∂/∂v, for the cross term. */
   private readonly shock: Float64Array;
   /** The jump rates of a three-point Markov chain close to the generator. Its resolvent needs no pivoting. */
   private readonly down: Float64Array;
   private readonly up: Float64Array;
-  private readonly inversePivots: Float64Array;
+  private readonly rates: Float64Array;
+  private readonly scratch: Float64Array;
 
-  constructor(factor: Factor, axis: Axis) {
+  constructor(space: StockWorkspace, factor: Factor, axis: Axis, stride: number) {
     const count = axis.nodes.length;
+    this.space = space;
     this.count = count;
+    this.stride = stride;
     this.generator = new Float64Array(count * WIDTH);
     this.shock = new Float64Array(count * WIDTH);
     this.down = new Float64Array(count);
     this.up = new Float64Array(count);
-    this.inversePivots = new Float64Array(count);
+    this.rates = space.doubles(2 * count);
+    this.scratch = space.doubles(10 * count);
     const nodes = Array.from(axis.nodes);
     valuesOn(axis).forEach((v, i) => {
       // Itô's lemma for x = ln(1 + v / scale).
@@ -36,42 +40,58 @@ export class AxisOperator {
       const drift = factor.drift(v) / (v + axis.scale) - diffusion;
       this.setChain(nodes, i, drift, diffusion);
       this.setStencils(nodes, i, drift, volatility);
+      this.rates[2 * i] = this.down[i];
+      this.rates[2 * i + 1] = this.up[i];
     });
     this.exitRates = this.up.map((up, i) => up + this.down[i]);
   }
 
-  /** out += factor · L values */
-  addGenerator(values: Float64Array, factor: number, out: Float64Array, run: number): void {
-    addStencil(this.generator, this.count, values, factor, out, run);
+  /** The kernel's stencil for L on a grid of `size` nodes. */
+  packGenerator(size: number): number {
+    return this.packStencil(this.generator, 1, size);
   }
 
-  /** out += factor · σ ∂values/∂v */
-  addShock(values: Float64Array, factor: number, out: Float64Array, run: number): void {
-    addStencil(this.shock, this.count, values, factor, out, run);
+  /** The kernel's stencil for factor · σ ∂/∂v. */
+  packShock(factor: number, size: number): number {
+    return this.packStencil(this.shock, factor, size);
   }
 
-  /** Overwrites `values` with (1 − step · chain)⁻¹ values. */
-  resolve(values: Float64Array, step: number, run: number): void {
-    const { count, down, up, inversePivots } = this;
-    // Each pivot is its row's excess plus the rate upwards: a sum, so that no step is too long for the arithmetic.
-    let share = 0;
-    for (let i = 0; i < count; i++) {
-      const excess = 1 + step * down[i] * share;
-      inversePivots[i] = 1 / (excess + step * up[i]);
-      share = excess * inversePivots[i];
-    }
-    for (let block = 0; block < values.length; block += count * run) {
-      for (let i = 0, at = block; i < count; i++) {
-        const own = inversePivots[i];
-        const below = step * down[i] * own;
-        const back = i === 0 ? 0 : run;
-        for (const end = at + run; at < end; at++) values[at] = own * values[at] + below * values[at - back];
+  /** out = (1 − step · chain)⁻¹ values */
+  resolve(values: Float64Array, step: number, out: Float64Array): void {
+    const { rates, count, stride, scratch } = this;
+    this.space.call.resolveAxis(
+      rates.byteOffset,
+      count,
+      8 * stride,
+      step,
+      values.byteOffset,
+      out.byteOffset,
+      out.byteLength,
+      scratch.byteOffset,
+    );
+  }
+
+  /**
+   * Each pair of nodes gets the weights of its neighbours at −2 … 2. The first two nodes of the axis also reach further,
+   * and those weights follow one by one. The header has the stride, the weights, and the far ones' count and places.
+   */
+  private packStencil(weights: Float64Array, factor: number, size: number): number {
+    const { space, count, stride } = this;
+    const packed = new Array<number>(WIDTH * size).fill(0);
+    const far: number[] = [];
+    for (let node = 0; node < size; node++) {
+      const i = Math.floor(node / stride) % count;
+      for (let j = 0, offset = stencilStart(i, count) - i; j < WIDTH; j++, offset++) {
+        const weight = factor * weights[i * WIDTH + j];
+        if (weight === 0) continue;
+        if (Math.abs(offset) <= 2) packed[WIDTH * (node & ~1) + 2 * (offset + 2) + (node & 1)] = weight;
+        else {
+          packed.push(weight);
+          far.push(8 * node, 8 * (node + offset * stride));
+        }
       }
-      for (let i = count - 2; i >= 0; i--) {
-        const above = step * up[i] * inversePivots[i];
-        for (let at = block + i * run, end = at + run; at < end; at++) values[at] += above * values[at + run];
-      }
     }
+    return space.integersOf([8 * stride, space.doublesOf(packed).byteOffset, far.length / 2].concat(far)).byteOffset;
   }
 
   private setChain(nodes: readonly number[], i: number, drift: number, diffusion: number): void {
@@ -95,7 +115,7 @@ export class AxisOperator {
     const { count, generator, shock } = this;
     const start = stencilStart(i, count);
     const row = i * WIDTH - start;
-    const add = (target: Float64Array, from: number, to: number, order: number, factor: number): void => {
+    const add = (target: Float64Array, from: number, to: number, order: 1 | 2, factor: number): void => {
       derivativeWeights(nodes.slice(from, to + 1), nodes[i], order).forEach((weight, j) => {
         target[row + from + j] += factor * weight;
       });
@@ -121,32 +141,4 @@ export class AxisOperator {
 
 function stencilStart(node: number, count: number): number {
   return Math.max(0, Math.min(node - 2, count - WIDTH));
-}
-
-function addStencil(
-  weights: Float64Array,
-  count: number,
-  values: Float64Array,
-  factor: number,
-  out: Float64Array,
-  run: number,
-): void {
-  for (let block = 0; block < values.length; block += count * run) {
-    for (let i = 0; i < count; i++) {
-      const w0 = factor * weights[i * WIDTH];
-      const w1 = factor * weights[i * WIDTH + 1];
-      const w2 = factor * weights[i * WIDTH + 2];
-      const w3 = factor * weights[i * WIDTH + 3];
-      const w4 = factor * weights[i * WIDTH + 4];
-      let from = block + stencilStart(i, count) * run;
-      for (let at = block + i * run, end = at + run; at < end; at++, from++) {
-        out[at] +=
-          w0 * values[from] +
-          w1 * values[from + run] +
-          w2 * values[from + 2 * run] +
-          w3 * values[from + 3 * run] +
-          w4 * values[from + 4 * run];
-      }
-    }
-  }
 }

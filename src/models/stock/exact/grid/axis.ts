@@ -70,13 +70,14 @@ export function refineAxis(
 function layOut(factor: Factor, top: number, spacing: Spacing): Axis {
   const hasKink = factor.kink > KINK_MARGIN && factor.kink < top - KINK_MARGIN;
   const below = hasKink ? spreadNodes(0, factor.kink, spacing) : [0];
-  const above = spreadNodes(below[below.length - 1], top, spacing);
+  // The kernel takes nodes in pairs, so their number is even.
+  const above = spreadNodes(below[below.length - 1], top, spacing, below.length % 2);
   const nodes = Float64Array.from([...below, ...above.slice(1)]);
   return { scale: factor.scale, nodes, served: factor.served, kink: below.length - 1 };
 }
 
-/** Nodes from `from` to `to`, each cell no wider than the spacing there. */
-function spreadNodes(from: number, to: number, spacing: Spacing): number[] {
+/** Nodes from `from` to `to`, each cell no wider than the spacing there. `parity` is that of the number of cells. */
+function spreadNodes(from: number, to: number, spacing: Spacing, parity?: number): number[] {
   const samples = [from];
   const cells = [0];
   for (let x = from; x < to; ) {
@@ -87,7 +88,8 @@ function spreadNodes(from: number, to: number, spacing: Spacing): number[] {
     x = next;
   }
   const total = cells[cells.length - 1];
-  const count = Math.ceil(total - 1e-9);
+  const least = Math.ceil(total - 1e-9);
+  const count = parity === undefined || least % 2 === parity ? least : least + 1;
   const inner = Array.from({ length: count }, (_, i) => brokenLine(cells, samples, (i * total) / count));
   return [...inner, to];
 }

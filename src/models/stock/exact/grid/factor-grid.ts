@@ -1,4 +1,5 @@
 import { currentImpact } from '../../../core/state.js';
+import type { StockWorkspace } from '../kernel.js';
 import type { ExactStockProblem } from '../problem.js';
 import { type Axis, beyondServed, valuesOn } from './axis.js';
 import { AxisOperator } from './axis-operator.js';
@@ -10,11 +11,14 @@ const LEAST_SLOPE_IMPORTANCE = 1e-6;
 /** The value never forgets, so its errors fade only as paths grow rare: to this at the boundary. */
 const LEAST_VALUE_IMPORTANCE = 1e-2;
 
-/**
- * The nodes in (ν, η), with η varying fastest, and the generator L on them. L acts on arrays that hold the same
- * number of adjacent entries for each node.
- */
+/** The number of nodes in (ν, η). The kernel takes them in pairs, so a single one is there twice. */
+export function gridSize(varianceAxis: Axis, impactAxis: Axis): number {
+  return Math.max(varianceAxis.nodes.length * impactAxis.nodes.length, 2);
+}
+
+/** The nodes in (ν, η), with η varying fastest, and the generator L on them. L acts on each row of nodes in a vector. */
 export class FactorGrid {
+  readonly space: StockWorkspace;
   readonly size: number;
   readonly varianceAxis: Axis;
   readonly impactAxis: Axis;
@@ -28,16 +32,22 @@ export class FactorGrid {
   readonly stiffness: number;
   private readonly alongVariance: AxisOperator | undefined;
   private readonly alongImpact: AxisOperator | undefined;
-  private readonly correlation: number;
-  private scratch = new Float64Array(0);
+  private readonly scratch: Float64Array;
 
-  constructor(problem: ExactStockProblem, varianceAxis: Axis, impactAxis: Axis) {
+  constructor(space: StockWorkspace, problem: ExactStockProblem, varianceAxis: Axis, impactAxis: Axis) {
+    this.space = space;
     this.varianceAxis = varianceAxis;
     this.impactAxis = impactAxis;
     const columns = impactAxis.nodes.length;
-    this.size = varianceAxis.nodes.length * columns;
-    const combine = (rows: Float64Array, cells: Float64Array, join: (a: number, b: number) => number): Float64Array =>
-      new Float64Array(this.size).map((_, node) => join(rows[Math.floor(node / columns)], cells[node % columns]));
+    const size = gridSize(varianceAxis, impactAxis);
+    this.size = size;
+    const combine = (rows: Float64Array, cells: Float64Array, join: (a: number, b: number) => number): Float64Array => {
+      const joined = space.doubles(size);
+      for (let node = 0; node < size; node++) {
+        joined[node] = join(rows[Math.floor(node / columns) % rows.length], cells[node % columns]);
+      }
+      return joined;
+    };
     const variances = valuesOn(varianceAxis);
     const impacts = valuesOn(impactAxis);
     this.variance = combine(variances, impacts, (variance) => variance);
@@ -54,9 +64,19 @@ export class FactorGrid {
     );
     const variance = varianceFactor(problem);
     const impact = impactFactor(problem);
-    this.alongVariance = variance && new AxisOperator(variance, varianceAxis);
-    this.alongImpact = impact && new AxisOperator(impact, impactAxis);
-    this.correlation = problem.impact.kind === 'stochastic' ? problem.impact.correlation : 0;
+    this.alongVariance = variance && new AxisOperator(space, variance, varianceAxis, columns);
+    this.alongImpact = impact && new AxisOperator(space, impact, impactAxis, 1);
+    const correlation = variance && impact && problem.impact.kind === 'stochastic' ? problem.impact.correlation : 0;
+    this.scratch = space.doubles(size);
+    space.call.setFactors(
+      8 * size,
+      this.alongVariance?.packGenerator(size) ?? 0,
+      this.alongImpact?.packGenerator(size) ?? 0,
+      correlation && (this.alongVariance?.packShock(correlation, size) ?? 0),
+      correlation && (this.alongImpact?.packShock(1, size) ?? 0),
+      space.doubles(size).byteOffset,
+      space.doubles(size).byteOffset,
+    );
     const still = Float64Array.of(0);
     this.exitRates = combine(
       this.alongVariance?.exitRates ?? still,
@@ -66,24 +86,17 @@ export class FactorGrid {
     this.stiffness = this.exitRates.reduce((largest, rate) => Math.max(largest, rate));
   }
 
-  /** out += factor · L values */
-  addGenerator(values: Float64Array, factor: number, out: Float64Array): void {
-    const { alongVariance, alongImpact } = this;
-    const run = values.length / this.size;
-    const row = run * this.impactAxis.nodes.length;
-    alongVariance?.addGenerator(values, factor, out, row);
-    alongImpact?.addGenerator(values, factor, out, run);
-    if (alongVariance === undefined || alongImpact === undefined || this.correlation === 0) return;
-    if (this.scratch.length < values.length) this.scratch = new Float64Array(values.length);
-    const shocked = this.scratch.subarray(0, values.length).fill(0);
-    alongImpact.addShock(values, 1, shocked, run);
-    alongVariance.addShock(shocked, factor * this.correlation, out, row);
+  /** out = base + factor · L values */
+  addGenerator(out: Float64Array, base: Float64Array, factor: number, values: Float64Array): void {
+    const { addGenerator } = this.space.call;
+    addGenerator(out.byteOffset, base.byteOffset, factor, values.byteOffset, out.byteLength, this.scratch.byteOffset);
   }
 
-  /** Overwrites `values` with an approximation of (1 − step · L)⁻¹ values, one factor at a time. */
-  precondition(values: Float64Array, step: number): void {
-    const run = values.length / this.size;
-    this.alongImpact?.resolve(values, step, run);
-    this.alongVariance?.resolve(values, step, run * this.impactAxis.nodes.length);
+  /** Writes an approximation of (1 − step · L)⁻¹ values, one factor at a time. */
+  precondition(values: Float64Array, step: number, out: Float64Array): void {
+    const { alongVariance, alongImpact } = this;
+    alongImpact?.resolve(values, step, out);
+    alongVariance?.resolve(alongImpact ? out : values, step, out);
+    if (!alongImpact && !alongVariance) out.set(values);
   }
 }

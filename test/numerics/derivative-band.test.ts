@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { BAND, derivativeBand, Pentadiagonal } from '../../src/numerics/pentadiagonal.js';
+import { BAND, derivativeBand } from '../../src/numerics/derivative-band.js';
 import { AxisStencil, axisNodes, sinhAxis } from '../../src/numerics/sinh-axis.js';
 
 const axis = sinhAxis(-3, 3, 0.5, 0.3);
@@ -15,18 +15,6 @@ it('differentiates a quartic exactly on uneven nodes', () => {
     expect(apply(derivativeBand(nodes, 1), values, row)).toBeCloseTo(4 * nodes[row] ** 3 - 1, 9);
     expect(apply(derivativeBand(nodes, 2), values, row)).toBeCloseTo(12 * nodes[row] ** 2, 9);
   }
-});
-
-it('solves interleaved right-hand sides and leaves their neighbours alone', () => {
-  const band = derivativeBand(nodes, 2);
-  const solutions = [nodes.map(Math.sin), nodes.map(Math.exp)];
-  const sides = Array.from(nodes).flatMap((_, row) => solutions.map((x) => x[row] - 0.01 * apply(band, x, row)));
-  const values = Float64Array.from([7, ...sides, 7]);
-  const solver = new Pentadiagonal(nodes.length);
-  solver.factor(band, 0.01);
-  solver.solve(values, 1, 2);
-  for (let i = 0; i < sides.length; i++) expect(values[1 + i]).toBeCloseTo(solutions[i % 2][i >> 1], 10);
-  expect([values[0], values.at(-1)]).toEqual([7, 7]);
 });
 
 it('interpolates along a sinh axis, and holds its ends', () => {

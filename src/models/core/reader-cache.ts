@@ -1,4 +1,4 @@
-import type { SolvedTable } from '../../core/plan.js';
+import type { SolvedTable } from './plan.js';
 
 /** Gives each table one reader, which lives only as long as the table does. */
 export function readerCache<Table extends SolvedTable, Reader>(

@@ -1,0 +1,62 @@
+// Arithmetic on pairs of 64-bit floats. Sizes and places in a kernel are in bytes, unless they are called counts.
+
+/** Adding 1.5 · 2^52 rounds a float to an integer and leaves that integer in the low bits. */
+const ROUNDER: f64 = 6755399441055744;
+
+/** a + b·x */
+export function affine(a: v128, b: v128, x: v128): v128 {
+  return f64x2.add(a, f64x2.mul(b, x));
+}
+
+/** sum + weight · the pair at `address` */
+export function addTerm(sum: v128, weight: v128, address: usize): v128 {
+  return f64x2.add(sum, f64x2.mul(weight, v128.load(address)));
+}
+
+export function pairSum(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+/** The larger sizes, to six digits. They are compared as integers, so that a NaN outranks all else and is kept. */
+export function largerSize(largest: v128, pair: v128): v128 {
+  return i32x4.max_u(largest, f64x2.abs(pair));
+}
+
+export function pairMax(pair: v128): f64 {
+  return Math.max(f64x2.extract_lane(pair, 0), f64x2.extract_lane(pair, 1));
+}
+
+/** One float from each of two places. */
+export function gather(first: usize, second: usize): v128 {
+  return v128.load64_lane(second, v128.load64_zero(first), 1);
+}
+
+export function scatter(first: usize, second: usize, pair: v128): void {
+  v128.store64_lane(first, pair, 0);
+  v128.store64_lane(second, pair, 1);
+}
+
+function line(a: f64, b: f64, x: v128): v128 {
+  return f64x2.add(f64x2.splat(a), f64x2.mul(f64x2.splat(b), x));
+}
+
+/** e^x within a relative 3e-12, saturating at e^±600. Call it from one place, or the compiler will not inline it. */
+export function exponential(unbounded: v128): v128 {
+  const x = f64x2.pmin(f64x2.pmax(unbounded, f64x2.splat(-600)), f64x2.splat(600));
+  const rounded = line(ROUNDER, Math.LOG2E, x);
+  const t = affine(x, f64x2.sub(rounded, f64x2.splat(ROUNDER)), f64x2.splat(-Math.LN2));
+  // The Chebyshev interpolant of (e^t − 1)/t, summed in pairs of terms so that few operations wait for each other.
+  const t2 = f64x2.mul(t, t);
+  const low = affine(
+    line(0.999999999995473, 0.4999999999995475, t),
+    line(0.1666666678702875, 0.04166666678698556, t),
+    t2,
+  );
+  const high = affine(
+    line(0.008333283339034426, 0.0013888838910996056, t),
+    line(0.00019907702175735054, 0.000024868002978056966, t),
+    t2,
+  );
+  const power = affine(f64x2.splat(1), affine(low, high, f64x2.mul(t2, t2)), t);
+  return i64x2.add(power, i64x2.shl(rounded, 52));
+}
