@@ -1,12 +1,14 @@
 import { messageNamed } from '../contract/descriptors.js';
 import type { FollowMarketRequest, FollowMarketResponse, Quote } from '../contract/generated/volquote/v1/quote.js';
 import { type Validator, validatorOf } from '../contract/validator.js';
+import type { Plan } from '../models/core/plan.js';
 import { planFollowMessage } from '../requests/follow-plan.js';
 import type { Presets } from '../requests/presets/presets.js';
 import { resolveFollow } from '../requests/resolve-follow.js';
 import type { CallContext } from '../runtime/call-context.js';
 import type { SolveService } from '../runtime/threads/solve-service.js';
 import type { QuoteService } from './quote-service.js';
+import { answerWithoutWaiting } from './stand-in.js';
 
 type Answer = FollowMarketResponse | Promise<FollowMarketResponse>;
 
@@ -25,7 +27,12 @@ export class MarketService {
   }
 
   followMarket(input: unknown, context: CallContext, carried?: Uint8Array): Answer {
-    const answer = this.solves.build(planFollowMessage(this.validate(input), this.presets, carried), context);
+    const request = this.validate(input);
+    const planOf = (asked: FollowMarketRequest): Plan<FollowMarketResponse> =>
+      planFollowMessage(asked, this.presets, carried);
+    const answer = request.allowAsymptotic
+      ? answerWithoutWaiting(this.solves, request, planOf, ({ quote }) => quote as Quote, context)
+      : this.solves.build(planOf(request), context);
     return answer instanceof Promise ? answer.then((solved) => this.count(solved)) : this.count(answer);
   }
 

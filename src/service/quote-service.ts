@@ -24,6 +24,7 @@ import type { SolveService } from '../runtime/threads/solve-service.js';
 import { PartedResponse } from './parted-response.js';
 import { quotePortfolioInSlices } from './portfolio-call.js';
 import { quoteBatch } from './quote-batch.js';
+import { answerWithoutWaiting } from './stand-in.js';
 
 /** The handlers of QuoteService. Those that may need a solve return a promise only when they do. */
 export class QuoteService {
@@ -42,7 +43,15 @@ export class QuoteService {
   }
 
   getQuote(request: QuoteRequest, context: CallContext): Quote | Promise<Quote> {
-    const quote = this.solves.build(planQuoteMessage(request, this.presets), context);
+    const quote = request.allowAsymptotic
+      ? answerWithoutWaiting(
+          this.solves,
+          request,
+          (asked) => planQuoteMessage(asked, this.presets),
+          (answer) => answer,
+          context,
+        )
+      : this.solves.build(planQuoteMessage(request, this.presets), context);
     return quote instanceof Promise ? quote.then((solved) => this.count(solved)) : this.count(quote);
   }
 

@@ -23,7 +23,7 @@ export async function openService<Host extends Runtime>(host: Host): Promise<Hos
   const { settings, logger, metrics, gate } = host;
   const presets = new Presets();
   const solves = new SolveService(settings, gate, metrics, logger);
-  const presetLoader = new PresetLoader(settings.presets, presets, solves, metrics, logger);
+  const presetLoader = new PresetLoader(settings.presets, presets, solves, metrics, logger, settings.solveAhead);
   const backend = await openBackend(settings, metrics, logger);
   watchBackend(backend, metrics);
   const intake = new JobIntake({ presets, limits: settings });

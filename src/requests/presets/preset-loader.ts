@@ -2,14 +2,11 @@ import type { Preset } from '../../contract/generated/volquote/v1/model.js';
 import { show } from '../../contract/violations.js';
 import { messageOf, VolquoteError } from '../../errors.js';
 import type { Solve } from '../../models/core/plan.js';
-import { planQuote } from '../../quoting/quoter.js';
 import type { Logger } from '../../runtime/telemetry/logger.js';
 import type { Metrics } from '../../runtime/telemetry/metrics.js';
 import type { SolveService } from '../../runtime/threads/solve-service.js';
-import { Faults } from '../faults.js';
-import { resolveSetup } from '../resolve-setup.js';
-import { resolveState } from '../resolve-state.js';
 import { missingFields, readPresetFile } from './preset-file.js';
+import { solvesAhead, solvesAt } from './preset-solves.js';
 import type { Presets } from './presets.js';
 
 /** Puts the preset file into effect: all of it, with its tables solved, or none of it. */
@@ -25,6 +22,8 @@ export class PresetLoader {
     private readonly solves: SolveService,
     private readonly metrics: Metrics,
     private readonly logger: Logger,
+    /** The multiple of each preset's long-run variance up to which it is solved ahead. */
+    private readonly aheadTo: number,
   ) {
     if (path !== undefined) presets.replace(readPresetFile(path));
   }
@@ -59,24 +58,24 @@ export class PresetLoader {
 
   private async load(): Promise<void> {
     const own = this.path === undefined ? [] : readPresetFile(this.path);
-    const pin = await this.solves.prepareToPin(own.flatMap((preset) => this.solvesOf(preset)));
+    const complete = own.filter((preset) => this.isComplete(preset));
+    const usual = complete.flatMap((preset) => this.usualSolvesOf(preset));
+    const pin = await this.solves.prepareToPin(usual, solvesAhead(complete, usual, this.aheadTo));
     pin();
     this.presets.replace(own);
     this.loaded = true;
   }
 
-  /** The solves of a quote at the long-run variance, whose tables also cover the states around it. */
-  private solvesOf(preset: Preset): readonly Solve[] {
+  private isComplete(preset: Preset): boolean {
     const missing = missingFields(preset);
-    if (missing.length > 0) {
+    if (missing.length > 0)
       this.logger.warn({ preset: preset.name, missing }, 'requests must supply what this preset leaves out');
-      return [];
-    }
-    const faults = new Faults();
-    const setup = resolveSetup({}, preset, undefined, faults);
-    const typical = { midPrice: 0, variance: setup.model.longRunVariance, inventory: 0, optionInventory: 0, time: 0 };
+    return missing.length === 0;
+  }
+
+  private usualSolvesOf(preset: Preset): readonly Solve[] {
     try {
-      return planQuote(setup, resolveState(typical, setup.model, faults)).solves;
+      return solvesAt(preset, 1);
     } catch (error) {
       if (!(error instanceof VolquoteError)) throw error;
       throw new VolquoteError({

@@ -49,6 +49,10 @@ export class FairQueue {
     this.capacity = capacity;
   }
 
+  get isIdle(): boolean {
+    return this.running === 0;
+  }
+
   /** Queues the work, or throws at once if there is no room for it. It rejects if it has to give up its place. */
   run<T>(id: ClientId, work: () => Promise<T>, origin = SOLE_ORIGIN): Promise<T> {
     const client = this.clients.get(id) ?? { waiting: [], running: 0, turn: 0, round: 0 };

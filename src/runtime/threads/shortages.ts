@@ -21,6 +21,10 @@ export function shortageIn(error: unknown): VolquoteError | undefined {
   return OUT_OF_MEMORY.test(messageOf(error)) ? shortage('memory could not be allocated', error) : undefined;
 }
 
+export function isOverBound({ reason }: VolquoteError): boolean {
+  return reason === 'TIME_LIMIT' || reason === 'MEMORY_LIMIT';
+}
+
 export function overBound(reason: 'TIME_LIMIT' | 'MEMORY_LIMIT', message: string): VolquoteError {
   return new VolquoteError({ status: 'RESOURCE_EXHAUSTED', reason, message, retryAfterSeconds: OVER_BOUND_SECONDS });
 }

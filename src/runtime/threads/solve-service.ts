@@ -1,22 +1,18 @@
-import { LRUCache } from 'lru-cache';
-import { VolquoteError } from '../../errors.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf, VolquoteError } from '../../errors.js';
 import type { Plan, Solve, SolvedTable } from '../../models/core/plan.js';
-import { builtFile } from '../../package-files.js';
 import { type CallContext, deadlineExceeded } from '../call-context.js';
 import type { LoadGate } from '../load-gate.js';
 import { type Settings, settingError } from '../settings.js';
 import type { Logger } from '../telemetry/logger.js';
 import type { Metrics, Tally } from '../telemetry/metrics.js';
 import { type ClientId, FairQueue, OWN_WORK } from './fair-queue.js';
-import { NICENESS } from './priority.js';
-import { isShortage } from './shortages.js';
+import { isOverBound } from './shortages.js';
+import { SolveThreads } from './solve-threads.js';
 import { chargedBytes, TableCache } from './table-cache.js';
-import { ThreadPool } from './thread-pool.js';
 
-/** Two for one client, so that a long solve does not hold up its short ones, and one that it leaves to others. */
-const SOLVER_THREADS = 3;
-const IDLE_THREAD_MS = 300_000;
-const REMEMBERED_REFUSALS = 1000;
+/** How often solving ahead looks for a pause in the solves that calls ask for. */
+const PAUSE_POLL_MS = 50;
 const NO_TABLES: readonly SolvedTable[] = [];
 
 /** Builds plans from cached tables, and solves what is missing on worker threads, once however many calls wait. */
@@ -24,32 +20,29 @@ export class SolveService {
   private readonly cache: TableCache;
   private readonly queue: FairQueue;
   private readonly solving = new Map<string, Promise<SolvedTable>>();
-  /** A solver may work for a long time before it refuses a problem, and would refuse it again. */
-  private readonly refusals = new LRUCache<string, VolquoteError>({ max: REMEMBERED_REFUSALS });
   /** How many calls wait for each key. */
   private readonly waiters = new Map<string, number>();
   private readonly hits: Tally;
   private readonly misses: Tally;
-  private readonly pool = new ThreadPool<Solve, SolvedTable>({
-    name: 'solve',
-    file: builtFile('runtime/threads/solve-worker.js'),
-    threads: SOLVER_THREADS,
-    niceness: NICENESS.solve,
-    idleMs: IDLE_THREAD_MS,
-    movesOutput: true,
-  });
+  private readonly threads: SolveThreads;
+  /** What is still to solve ahead, in order. */
+  private ahead: Solve[] = [];
 
   constructor(
-    private readonly settings: Pick<Settings, 'solverCacheMb' | 'maxQueuedSolves' | 'requestTimeout'>,
+    private readonly settings: Settings,
     private readonly gate: LoadGate,
     private readonly metrics: Metrics,
     private readonly logger: Logger,
   ) {
     this.cache = new TableCache(Math.floor(settings.solverCacheMb * 2 ** 20), metrics);
-    this.queue = new FairQueue(SOLVER_THREADS, settings.maxQueuedSolves);
+    this.threads = new SolveThreads(settings, metrics, logger);
+    this.queue = new FairQueue(this.threads.count, settings.maxQueuedSolves);
     this.hits = metrics.tally(metrics.cacheLookups, { result: 'hit' });
     this.misses = metrics.tally(metrics.cacheLookups, { result: 'miss' });
-    metrics.beforeScrape(() => metrics.solveQueueDepth.set(this.queue.waiting));
+    metrics.beforeScrape(() => {
+      metrics.solveQueueDepth.set(this.queue.waiting);
+      metrics.solvesAhead.set(this.ahead.length);
+    });
   }
 
   /** Builds at once when every table is cached, and otherwise returns a promise. */
@@ -68,8 +61,40 @@ export class SolveService {
     return plan.build(tables);
   }
 
-  /** Solves these, and returns a function that keeps their tables in the cache in place of those kept before. */
-  async prepareToPin(solves: readonly Solve[]): Promise<() => void> {
+  /**
+   * As `build`, but while an exact table is missing it starts that solve and builds the plan of `standIn` instead. If
+   * `standIn` refuses the request, the call waits after all.
+   */
+  buildOrStandIn<T>(plan: Plan<T>, standIn: () => Plan<T>, context: CallContext): T | Promise<T> {
+    const missing = plan.solves.filter(({ solver, key }) => solver.startsWith('exact_') && !this.cache.get(key));
+    if (missing.length === 0) return this.build(plan, context);
+    for (const solve of missing) {
+      // A table that will never be ready is an error to mend, and not a wait to bridge.
+      const refusal = this.threads.refusalOf(solve);
+      if (refusal !== undefined && !isOverBound(refusal)) throw refusal;
+    }
+    let answer: T | Promise<T>;
+    try {
+      answer = this.build(standIn(), context);
+    } catch (error) {
+      if (error instanceof VolquoteError) return this.build(plan, context);
+      throw error;
+    }
+    this.metrics.fallbackQuotes.inc();
+    for (const solve of missing) {
+      if (this.solving.has(solve.key)) continue;
+      this.tableOf(solve, clientOf(context), context.address()).catch((error: unknown) => {
+        if (!(error instanceof VolquoteError)) this.logger.error({ err: error }, 'a solve failed');
+      });
+    }
+    return answer;
+  }
+
+  /**
+   * Solves these, and returns a function that keeps their tables in the cache in place of those kept before. That
+   * function also begins to solve `ahead`, in the background.
+   */
+  async prepareToPin(solves: readonly Solve[], ahead: readonly Solve[] = []): Promise<() => void> {
     const tables = new Map<string, SolvedTable>();
     let bytes = 0;
     for (const solve of solves) {
@@ -84,7 +109,39 @@ export class SolveService {
         );
       }
     }
-    return () => this.cache.pin(tables);
+    return () => {
+      this.cache.pin(tables);
+      this.ahead = [...ahead];
+      void this.solveAhead(this.ahead);
+    };
+  }
+
+  /** One solve at a time, each begun only while no call's solve runs, until another list replaces this one. */
+  private async solveAhead(list: Solve[]): Promise<void> {
+    while (list === this.ahead && list.length > 0) {
+      const [solve] = list;
+      const known = this.cache.get(solve.key) ?? this.solving.get(solve.key);
+      if (known === undefined && !this.queue.isIdle) {
+        await sleep(PAUSE_POLL_MS);
+        continue;
+      }
+      try {
+        const table = await (known ?? this.track(solve, this.runAhead(solve)));
+        if (list === this.ahead && !this.cache.pinAhead(solve.key, table)) {
+          this.logger.warn({ tables: list.length }, 'VOLQUOTE_SOLVER_CACHE_MB has no room to solve further ahead');
+          list.length = 0;
+        }
+      } catch (error) {
+        if (list === this.ahead) this.logger.warn({ cause: messageOf(error) }, 'a table could not be solved ahead');
+      }
+      list.shift();
+    }
+  }
+
+  /** Its table pushes no other out of the cache, unless a call has come to wait for it. */
+  private async runAhead(solve: Solve): Promise<SolvedTable> {
+    const table = await this.threads.run(solve, 'ahead');
+    return this.waiters.has(solve.key) ? this.keep(solve, table) : table;
   }
 
   /** It may join a client's solve, and then asks again if that loses its place in the queue. */
@@ -96,7 +153,8 @@ export class SolveService {
   }
 
   async close(): Promise<void> {
-    await this.pool.close();
+    this.ahead = [];
+    await this.threads.close();
   }
 
   /** A solve outlives a call that gives up on it, so that a retry finds its table. */
@@ -105,7 +163,7 @@ export class SolveService {
     const signal = context.signal();
     signal.throwIfAborted();
     const connection = context.address();
-    const client = context.owner || connection.replace(/:\d+$/, '');
+    const client = clientOf(context);
     this.countWaiters(solves, 1);
     return new Promise<SolvedTable[]>((resolve, reject) => {
       const stop = (): void => {
@@ -139,34 +197,30 @@ export class SolveService {
     const { key } = solve;
     const known = this.cache.get(key) ?? this.solving.get(key);
     if (known !== undefined) return known;
-    const refusal = this.refusals.get(key);
+    const refusal = this.threads.refusalOf(solve);
     if (refusal !== undefined) throw refusal;
     const isAbandoned = (): boolean => !this.waiters.has(key);
-    const table = this.queue
-      .run(client, () => this.run(solve), { connection, isAbandoned })
-      .finally(() => this.solving.delete(key));
+    const run = async (): Promise<SolvedTable> => this.keep(solve, await this.threads.run(solve, 'asked'));
+    return this.track(solve, this.queue.run(client, run, { connection, isAbandoned }));
+  }
+
+  /** Lets later calls join a solve until it ends. */
+  private track({ key }: Solve, running: Promise<SolvedTable>): Promise<SolvedTable> {
+    const table = running.finally(() => this.solving.delete(key));
     this.solving.set(key, table);
     return table;
   }
 
-  private async run(solve: Solve): Promise<SolvedTable> {
-    const { solver } = solve;
-    const stopTimer = this.metrics.solveSeconds.startTimer({ solver });
-    try {
-      const table = await this.pool.run(solve);
-      this.metrics.solves.inc({ solver, outcome: 'solved' });
-      this.logger.debug({ solver, seconds: stopTimer(), bytes: table.bytes }, 'solved');
-      if (!this.cache.add(solve.key, table)) {
-        this.logger.warn(
-          { solver, bytes: table.bytes },
-          'a table does not fit in VOLQUOTE_SOLVER_CACHE_MB, and will be solved again',
-        );
-      }
-      return table;
-    } catch (error) {
-      this.metrics.solves.inc({ solver, outcome: 'failed' });
-      if (error instanceof VolquoteError && !isShortage(error)) this.refusals.set(solve.key, error);
-      throw error;
+  private keep({ solver, key }: Solve, table: SolvedTable): SolvedTable {
+    if (!this.cache.add(key, table)) {
+      const message = 'a table does not fit in VOLQUOTE_SOLVER_CACHE_MB, and will be solved again';
+      this.logger.warn({ solver, bytes: table.bytes }, message);
     }
+    return table;
   }
+}
+
+/** An API key, or without keys a network address. */
+function clientOf(context: CallContext): ClientId {
+  return context.owner || context.address().replace(/:\d+$/, '');
 }
