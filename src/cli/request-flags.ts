@@ -11,6 +11,9 @@ type JsonObject = Record<string, unknown>;
 /** Messages whose fields need no prefix in a flag: --mid-price, but --impact-size and --option-strike. */
 const UNPREFIXED = new Set(['state', 'model', 'venue']);
 
+/** An order-book fit and its state come from a preset or a request file, but for the two settings that a user tunes. */
+const NO_FLAG = /^(state\.orderBook$|model\.orderBook\.(?!margin$|messageCost$))/;
+
 interface FieldFlag {
   readonly option: Option;
   readonly field: DescField;
@@ -52,7 +55,8 @@ export class RequestFlags {
   private collect(message: DescMessage, parents: readonly DescField[]): void {
     for (const field of message.fields) {
       const path = [...parents, field];
-      if (this.skip.includes(path.map(({ jsonName }) => jsonName).join('.'))) continue;
+      const dotted = path.map(({ jsonName }) => jsonName).join('.');
+      if (this.skip.includes(dotted) || NO_FLAG.test(dotted)) continue;
       if (field.message !== undefined && !isTable(field)) {
         this.collect(field.message, path);
         continue;

@@ -11,6 +11,7 @@ export interface SideQuote {
   size: number;
   distance: number;
   intensity: number;
+  expectedMarkOut?: number;
 }
 
 /** One instrument's quotes, with an account of what the venue rules did. */

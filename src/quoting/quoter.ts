@@ -1,4 +1,5 @@
 import { inOrders, isOptionModel, type Method, type Model, type OptionModel } from '../models/core/model.js';
+import type { OrderBookState } from '../models/core/order-book.js';
 import { joinPlans, mapPlan, type Plan } from '../models/core/plan.js';
 import { closedDistances, type Distances, type Policy } from '../models/core/policy.js';
 import { type MarketState, rangeOf } from '../models/core/state.js';
@@ -7,6 +8,7 @@ import { checkAccuracy, optionWarnings, type QuoteWarning } from './accuracy.js'
 import { finite } from './finite.js';
 import { type DistancesAt, type LegQuote, quoteLeg } from './leg-quote.js';
 import { type OptionRisk, type OptionValuation, planOptionValuation } from './option-valuation.js';
+import { quoteOrderBook } from './order-book-quote.js';
 import { midOutsideBook, optionDoubts, varianceDoubt } from './venue/guards.js';
 import { type Leg, newLeg } from './venue/leg.js';
 import type { VenueRules } from './venue/venue-rules.js';
@@ -27,6 +29,8 @@ export interface BookState extends MarketState {
   optionBestAsk: number;
   /** In seconds. */
   bookAge: number;
+  /** Present when the model has an order-book fit. */
+  orderBook?: OrderBookState | undefined;
 }
 
 /** A quote in which every number is finite. */
@@ -73,7 +77,10 @@ export function quoteWithPolicy(
   const stock = stockLeg(setup, state);
   if (model.variant !== 'option_hedged') {
     const ladder = setup.stockVenue.levels > 0 ? stockLadder(policy, state, result) : undefined;
-    result.stock = quoteLeg(setup.stockVenue, model, stock, distances.bid, distances.ask, warnings, ladder);
+    result.stock =
+      model.orderBook === undefined || state.orderBook === undefined
+        ? quoteLeg(setup.stockVenue, model, stock, distances.bid, distances.ask, warnings, ladder)
+        : quoteOrderBook(model, model.orderBook, setup.stockVenue, stock, state.orderBook, distances, warnings, ladder);
     warnPastLimit(result, setup, 'state.inventory', stock);
   }
   if (option !== undefined && isOptionModel(model)) {

@@ -18,6 +18,7 @@ import { type BookState, planQuote, type Quotation } from '../quoting/quoter.js'
 import type { Presets } from './presets/presets.js';
 import { quoteMessage } from './quote-plans.js';
 import { resolveFollow } from './resolve-follow.js';
+import { orderBookStateMessage } from './resolve-order-book.js';
 
 const ORDER_ACTIONS = enumNames(OrderAction, 'ORDER_ACTION');
 
@@ -101,5 +102,6 @@ function stateMessage(state: BookState, model: Model): State {
   const { midPrice, variance, inventory, time, bestBid, bestAsk, bookAge } = state;
   const message: State = { midPrice, variance, inventory, time, bestBid, bestAsk, bookAge };
   if (model.impact.kind === 'stochastic') message.impact = state.impact;
+  if (state.orderBook !== undefined) message.orderBook = orderBookStateMessage(state.orderBook);
   return message;
 }

@@ -17,6 +17,14 @@ export function overlayModel(preset: Model | undefined, request: Model | undefin
   if (request.openEnded === true) merged.horizon = request.horizon;
   else if (request.horizon !== undefined) merged.openEnded = undefined;
   if (request.impact !== undefined) merged.impact = overlay(preset.impact, request.impact);
+  if (request.orderBook !== undefined && preset.orderBook !== undefined) {
+    const { levels, terms } = request.orderBook;
+    merged.orderBook = {
+      ...overlay(preset.orderBook, request.orderBook),
+      levels: levels.length > 0 ? levels : preset.orderBook.levels,
+      terms: terms.length > 0 ? terms : preset.orderBook.terms,
+    };
+  }
   if (request.option !== undefined) {
     const { variancePremium, volatilityRiskPrice } = request.option;
     merged.option = overlay(preset.option, request.option);

@@ -2,6 +2,7 @@ import { OPTION_TYPES } from '../contract/enums.js';
 import type * as proto from '../contract/generated/volquote/v1/model.js';
 import type { Impact, Method, Model, OptionContract, OrderFlow, PricingModel, Variant } from '../models/core/model.js';
 import { type Faults, REQUIRED } from './faults.js';
+import { resolveOrderBookFit } from './resolve-order-book.js';
 import { isOptionVariant } from './unusable-settings.js';
 
 /** The default floor of coordinated impact, as a part of α. */
@@ -54,6 +55,7 @@ export function resolveModel(
     omitFutureImpact: impact.kind !== 'none' && given.impact?.omitFutureImpact === true,
     chargeImpactCost: impact.kind !== 'none' && given.impact?.chargeCost === true,
     option: hasOption ? resolveOptionLeg(given, horizon, flow, faults) : undefined,
+    orderBook: variant === 'order_book' ? resolveOrderBookFit(given.orderBook, faults) : undefined,
   };
   if (methods.includes('exact')) checkExactLimits(model, given, faults);
   return model;

@@ -3,6 +3,7 @@ import type { Model, PricingModel } from '../models/core/model.js';
 import type { MarketState } from '../models/core/state.js';
 import type { BookState, QuoteSetup } from '../quoting/quoter.js';
 import type { Faults } from './faults.js';
+import { resolveOrderBookState } from './resolve-order-book.js';
 
 /** The state that the model needs. It is sound only if no fault was added. */
 export function resolveState(given: State, model: Model, faults: Faults): BookState {
@@ -19,6 +20,7 @@ export function resolveState(given: State, model: Model, faults: Faults): BookSt
     optionBestBid: given.optionBestBid ?? NaN,
     optionBestAsk: given.optionBestAsk ?? NaN,
     bookAge: given.bookAge ?? 0,
+    orderBook: model.orderBook && resolveOrderBookState(given.orderBook, faults),
   };
   if (state.time > horizon) faults.add('state.time', `must be at most model.horizon (${horizon}), got ${state.time}`);
   return state;
@@ -27,8 +29,9 @@ export function resolveState(given: State, model: Model, faults: Faults): BookSt
 /** Post-only cannot be promised without the book. */
 export function requireBook(given: State, { model, stockVenue, optionVenue }: QuoteSetup, faults: Faults): void {
   if (stockVenue.postOnly && model.variant !== 'option_hedged') {
-    faults.require(given.bestBid, 'state.bestBid', 'by venue.postOnly');
-    faults.require(given.bestAsk, 'state.bestAsk', 'by venue.postOnly');
+    const why = model.orderBook === undefined ? 'by venue.postOnly' : 'by the variant order_book';
+    faults.require(given.bestBid, 'state.bestBid', why);
+    faults.require(given.bestAsk, 'state.bestAsk', why);
   }
   if (optionVenue.postOnly && model.option !== undefined) {
     const why = 'by venue.postOnly, unless venue.option.postOnly is false';

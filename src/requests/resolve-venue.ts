@@ -1,5 +1,6 @@
 import type { Venue } from '../contract/generated/volquote/v1/model.js';
 import type { Model } from '../models/core/model.js';
+import { venueFor } from '../quoting/order-book-quote.js';
 import type { QuoteSetup } from '../quoting/quoter.js';
 import { type VenueRules, venueRules } from '../quoting/venue/venue-rules.js';
 import { type Faults, REQUIRED } from './faults.js';
@@ -32,7 +33,8 @@ export function resolveVenues(
   model: Model,
   faults: Faults,
 ): Pick<QuoteSetup, 'stockVenue' | 'optionVenue'> {
-  const stockVenue = model.variant === 'option_hedged' ? venueRules(venue) : resolveVenue(venue, 'venue', faults);
+  const stockVenue =
+    model.variant === 'option_hedged' ? venueRules(venue) : resolveVenue(venueFor(model, venue), 'venue', faults);
   const optionVenue =
     model.option === undefined ? stockVenue : resolveVenue(overlayRules(venue, venue.option), 'venue.option', faults);
   return { stockVenue, optionVenue };

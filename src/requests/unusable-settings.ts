@@ -35,6 +35,7 @@ export function findUnusableSettings(
     }
   }
   if (model.option !== undefined && !isOptionVariant(variant)) unused('model.option');
+  if (model.orderBook !== undefined && variant !== 'order_book') unused('model.orderBook');
   if (isOptionVariant(variant)) {
     if (model.targetInventory) unused('model.targetInventory');
     if (model.priceDrift) unused('model.priceDrift');
@@ -56,5 +57,6 @@ export function withoutUnusedSettings(model: Model, variant: Variant): Model {
     ...(isOptionVariant(variant) && { targetInventory: undefined, priceDrift: undefined }),
     impact: usable && Object.fromEntries(usable.map((name) => [name, model.impact?.[name]])),
     option: isOptionVariant(variant) ? model.option : undefined,
+    orderBook: variant === 'order_book' ? model.orderBook : undefined,
   };
 }

@@ -1,5 +1,5 @@
 import type { Preset } from '../contract/generated/volquote/v1/model.js';
-import type { Variant } from '../models/core/model.js';
+import type { Variant as AnyVariant } from '../models/core/model.js';
 
 export type Value = number | string;
 
@@ -17,6 +17,9 @@ export interface FieldSpec {
   /** The input is sent as text even when it reads as a number. */
   readonly isText?: boolean;
 }
+
+/** The page has no book to follow, so it cannot show the order-book variant. */
+export type Variant = Exclude<AnyVariant, 'order_book'>;
 
 export const VARIANT_NOTES: Record<Variant, string> = {
   stock: 'One asset, with no impact.',

@@ -1,8 +1,15 @@
 import type { Preset } from '../contract/generated/volquote/v1/model.js';
-import type { Variant } from '../models/core/model.js';
 import { byId, shortName } from './dom.js';
 import { assign, Field, type Json, SliderField, writeFields } from './field.js';
-import { isOptionVariant, modelSpecs, suggestedHorizon, tidy, VARIANT_NOTES, variantSpecs } from './field-specs.js';
+import {
+  isOptionVariant,
+  modelSpecs,
+  suggestedHorizon,
+  tidy,
+  VARIANT_NOTES,
+  type Variant,
+  variantSpecs,
+} from './field-specs.js';
 
 /** A preset has no mid, so the page starts from the paper's, or from the strike. */
 const DEFAULT_MID = 100;
@@ -24,6 +31,9 @@ export interface Leg {
 function stepFor(span: number): number {
   return Number(`1e${Math.floor(Math.log10(span / 100))}`);
 }
+
+const NEEDS_BOOK =
+  'Its own quotes need a live book. Shown here is only the stock model that values its position: do not trade on it.';
 
 /** The preset, the variant, the parameters and the state: what quotes and simulations share. */
 export class SetupPanel {
@@ -101,9 +111,10 @@ export class SetupPanel {
 
   private choosePreset(): void {
     const { description, variant, model, venue } = this.preset;
-    byId('preset-description').textContent = description;
+    const needsBook = variant === 'VARIANT_ORDER_BOOK';
+    byId('preset-description').textContent = needsBook ? `${description} ${NEEDS_BOOK}` : description;
     byId('post-only-note').hidden = !(venue?.postOnly || venue?.option?.postOnly);
-    this.variantSelect.value = shortName(variant ?? 'VARIANT_STOCK');
+    this.variantSelect.value = needsBook ? 'stock' : shortName(variant ?? 'VARIANT_STOCK');
     const slider = (name: string, label: string, initial: number): [string, SliderField] => [
       name,
       new SliderField({ path: `state.${name}`, label, initial }),

@@ -6,9 +6,8 @@ import type {
   ParameterEstimate,
 } from '../../contract/generated/volquote/v1/calibration.js';
 import { fieldError } from '../../errors.js';
-import { calibrationResult } from '../../requests/calibration-result.js';
+import { calibrationResult, checkCalibration } from '../../requests/calibration-result.js';
 import { DEFAULT_PRESET_NAME, saveCalibration } from '../../requests/presets/calibration-preset.js';
-import { checkSizing } from '../../research/calibration/position-sizing.js';
 import { checkNumbers, DataCommand, printDataSummary, printWarnings } from '../data-command.js';
 import { formatNumber, printJson, printTable } from '../output.js';
 
@@ -20,7 +19,7 @@ export function calibrateCommand(): Command {
     .option('--name <name>', `the preset's name (default: the symbol in lower case, or ${DEFAULT_PRESET_NAME})`)
     .action(async (values) => {
       const request = calibrate.request(values);
-      checkSizing(request);
+      checkCalibration(request);
       if (values.name !== undefined && values.out === undefined) {
         throw fieldError([{ field: '--name', description: 'needs --out' }]);
       }

@@ -38,6 +38,8 @@ export function completeExperiment(
   faults: Faults,
 ): ExperimentRequest {
   const variant = VARIANTS.short(request.variant ?? preset?.variant) ?? 'stock';
+  if (variant === 'order_book')
+    faults.add('variant', 'cannot be order_book, since a simulation has no book; backtest it');
   findUnusableSettings(request.model ?? {}, variant, undefined, (field, description) => faults.add(field, description));
   const hasOption = variant === 'stock_and_option' || variant === 'option_hedged';
   if (request.venue?.option !== undefined && !hasOption)

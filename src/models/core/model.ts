@@ -1,4 +1,6 @@
-export type StockVariant = 'stock' | 'impact_constant' | 'impact_coordinated' | 'impact_stochastic';
+import type { OrderBookFit } from './order-book.js';
+
+export type StockVariant = 'stock' | 'impact_constant' | 'impact_coordinated' | 'impact_stochastic' | 'order_book';
 export type OptionVariant = 'stock_and_option' | 'option_hedged';
 export type Variant = StockVariant | OptionVariant;
 export type Method = 'closed_form' | 'asymptotic' | 'exact';
@@ -82,6 +84,8 @@ export interface Model extends VarianceProcess, OrderFlow {
   readonly chargeImpactCost: boolean;
   /** Present for the option variants only; it matures at or after the horizon. */
   readonly option: (OptionContract & OrderFlow) | undefined;
+  /** Present for `order_book` only, which to the solvers is `stock`. */
+  readonly orderBook?: OrderBookFit | undefined;
 }
 
 export interface OptionModel extends Model {

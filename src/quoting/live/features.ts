@@ -1,4 +1,5 @@
 import type { Model } from '../../models/core/model.js';
+import { OrderBookTracker } from '../../models/order-book/tracker.js';
 import type { BookState } from '../quoter.js';
 
 /**
@@ -25,6 +26,6 @@ export interface FeatureTracker {
 export const MAX_FEATURE_VALUES = 100;
 
 /** A fresh tracker of the model's own features, if it has any. */
-export function featureTrackerOf(_model: Model): FeatureTracker | undefined {
-  return undefined;
+export function featureTrackerOf({ orderBook }: Model): FeatureTracker | undefined {
+  return orderBook && new OrderBookTracker(orderBook);
 }

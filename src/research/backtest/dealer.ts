@@ -4,6 +4,7 @@ import { resolvePlan } from '../../models/solvers.js';
 import type { LegQuote } from '../../quoting/leg-quote.js';
 import { MarketTracker } from '../../quoting/live/market-tracker.js';
 import { decideOrders, type Orders } from '../../quoting/live/order-actions.js';
+import { venueFor } from '../../quoting/order-book-quote.js';
 import { type BookState, planQuote, type Quotation, type QuoteSetup, quoteWithPolicy } from '../../quoting/quoter.js';
 import { venueRules } from '../../quoting/venue/venue-rules.js';
 import type { BacktestSettings, BacktestSpec } from './spec.js';
@@ -20,13 +21,15 @@ export class Dealer {
   private readonly followsFeatures: boolean;
   private last: { readonly state: BookState; readonly policy: Policy; readonly quotation: Quotation } | undefined;
 
-  constructor(strategy: Strategy, { model, venue }: BacktestSpec, settings: BacktestSettings) {
-    const rules = venueRules({ ...venue, levels: 0 });
+  constructor(strategy: Strategy, spec: BacktestSpec, settings: BacktestSettings) {
+    const rules = venueRules({ ...venueFor(spec.model, spec.venue), levels: 0 });
+    // A benchmark quotes its own distances, and chooses no level of the book.
+    const model = isMethod(strategy) ? spec.model : { ...spec.model, orderBook: undefined };
     const { initialVariance } = settings;
     this.tracker = new MarketTracker({ model, tracking: settings, maxBookAge: rules.maxBookAge, initialVariance });
     this.setup = { model, method: isMethod(strategy) ? strategy : 'asymptotic', stockVenue: rules, optionVenue: rules };
     this.source = policySource(strategy, model, settings);
-    this.followsFeatures = this.tracker.features !== undefined && isMethod(strategy);
+    this.followsFeatures = this.tracker.features !== undefined;
   }
 
   /** A resting price of NaN is no order. */
@@ -36,6 +39,11 @@ export class Dealer {
     const { stock } = this.followsFeatures ? resolvePlan(planQuote(setup, state)) : this.quoteFor(state);
     this.quote = stock as LegQuote;
     return decideOrders(setup, state, this.quote, restingBid, restingAsk);
+  }
+
+  /** The orders a second that the last quote expects to fill on both sides, if its rates come from a fit. */
+  fittedFillRate(): number | undefined {
+    return this.followsFeatures ? (this.quote?.bid?.intensity ?? 0) + (this.quote?.ask?.intensity ?? 0) : undefined;
   }
 
   private quoteFor(state: BookState): Quotation {

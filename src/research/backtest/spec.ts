@@ -32,9 +32,11 @@ export const DEFAULT_MARK_OUT_HORIZONS: readonly number[] = [0, 0.1, 1, 10, 60];
 export function backtestSettings(spec: BacktestSpec): BacktestSettings {
   const { model, venue } = spec;
   const initialVariance = spec.initialVariance ?? model.longRunVariance;
+  // An order-book fit is replayed as it was fitted. It has no imbalance if its data had no sizes.
+  const knowsQueue = model.orderBook?.terms.some(({ feature }) => feature === 'imbalance');
   return {
-    latency: spec.latency ?? DEFAULT_LATENCY,
-    fillRule: spec.fillRule ?? 'through',
+    latency: spec.latency ?? model.orderBook?.latency ?? DEFAULT_LATENCY,
+    fillRule: spec.fillRule ?? (knowsQueue ? 'queue' : 'through'),
     initialInventory: spec.initialInventory ?? 0,
     initialVariance,
     ...trackingOf(spec, model, venue.tickSize, initialVariance),

@@ -161,7 +161,7 @@ export class StrategyRun {
     const { bid, ask } = this;
     this.now = time;
     this.account.hold(seconds);
-    this.predictedFills += seconds * (this.fillRate(bid) + this.fillRate(ask));
+    this.predictedFills += seconds * (this.dealer.fittedFillRate() ?? this.fillRate(bid) + this.fillRate(ask));
     if (!bid.order.isLive || !ask.order.isLive) return;
     this.twoSidedSeconds += seconds;
     this.spreadSeconds += seconds * (ask.order.price - bid.order.price);

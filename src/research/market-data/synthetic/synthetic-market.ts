@@ -13,6 +13,10 @@ export interface SyntheticMarket extends VarianceProcess {
   readonly arrivalDecay: number;
   /** η: how far each order that prints moves the mid. */
   readonly impact: number;
+  /** The share of orders that are informed. Such an order takes the side of the book that shows less. */
+  readonly informedShare: number;
+  /** How far the price moves its way after an informed order that prints. */
+  readonly informedMove: number;
   /** The standard deviation of each book's centre about the true price. */
   readonly noise: number;
   readonly tickSize: number;
@@ -36,6 +40,8 @@ export const SAMPLE_MARKET: SyntheticMarket = {
   arrivalRate: 1,
   arrivalDecay: 40,
   impact: 0,
+  informedShare: 0,
+  informedMove: 0.02,
   noise: 0,
   tickSize: 0.01,
   maxSpreadTicks: 3,
@@ -81,6 +87,7 @@ export function* syntheticRows(market: SyntheticMarket): Generator<SyntheticQuot
   let microseconds = -1;
   let bidTicks = 0;
   let spreadTicks = 0;
+  let [bidSize, askSize] = [0, 0];
 
   for (let time = 0; time < market.seconds; time += random.exponential(eventRate)) {
     microseconds = Math.max(microseconds + 1, Math.round(time * 1e6));
@@ -88,17 +95,21 @@ export function* syntheticRows(market: SyntheticMarket): Generator<SyntheticQuot
       const centre = price.advanceTo(time) + (market.noise > 0 ? market.noise * random.normal() : 0);
       spreadTicks = upTo(market.maxSpreadTicks);
       bidTicks = Math.round(centre / tickSize - spreadTicks / 2);
+      bidSize = upTo(MAX_BOOK_LOTS) * market.lotSize;
+      askSize = upTo(MAX_BOOK_LOTS) * market.lotSize;
       yield {
         kind: 'quote',
         microseconds,
         bid: grid.price(bidTicks),
         ask: grid.price(bidTicks + spreadTicks),
-        bidSize: upTo(MAX_BOOK_LOTS) * market.lotSize,
-        askSize: upTo(MAX_BOOK_LOTS) * market.lotSize,
+        bidSize,
+        askSize,
       };
       continue;
     }
-    const side = random.uniform() < 0.5 ? 1 : -1;
+    const informed = market.informedShare > 0 && random.uniform() < market.informedShare;
+    const anySide = random.uniform() < 0.5 ? 1 : -1;
+    const side = informed ? Math.sign(bidSize - askSize) || anySide : anySide;
     const deepest = Math.floor(random.exponential(market.arrivalDecay) / tickSize - spreadTicks / 2);
     if (deepest < 0) continue;
     const touch = side > 0 ? bidTicks + spreadTicks : bidTicks;
@@ -108,7 +119,7 @@ export function* syntheticRows(market: SyntheticMarket): Generator<SyntheticQuot
       const size = upTo(MAX_TRADE_LOTS) * market.lotSize;
       yield { kind: 'trade', microseconds: microseconds++, price: grid.price(touch + side * level), size, side };
     }
-    price.value += side * market.impact;
+    price.value += side * (market.impact + (informed ? market.informedMove : 0));
   }
 }
 

@@ -1,0 +1,163 @@
+import type { BookScales, OrderBookState } from '../core/order-book.js';
+import { SAME_LEVEL } from './queue-place.js';
+import { MEMORIES } from './tracker.js';
+
+/**
+ * The features, as one side sees them: a signed one is positive when it favours a fill on that side. They have no
+ * unit. A number at the end of a name is the memory, from 1 for the shortest. docs/methods/order-book.md defines them.
+ */
+export const FEATURES = [
+  'constant',
+  'inside',
+  'behind',
+  'inside_by',
+  'behind_by',
+  'queue_share',
+  'queue_ahead',
+  'log_offset',
+  'log_reach',
+  'log_queue',
+  'first_in_queue',
+  'half_spread',
+  'log_spread',
+  'spread_change',
+  'imbalance',
+  'lean',
+  'log_depth',
+  'flow_1',
+  'flow_2',
+  'flow_3',
+  'trend_2',
+  'trend_3',
+  'trades_1',
+  'trades_2',
+  'trades_3',
+  'trades_4',
+  'moves_2',
+  'moves_3',
+  'moves_4',
+] as const;
+
+export type Feature = (typeof FEATURES)[number];
+
+/** The features before this one depend on the order, and the rest on the market alone. */
+export const FIRST_MARKET_FEATURE = FEATURES.indexOf('half_spread');
+
+/** Where an order stands against its own side's best price. */
+export const ZONES = ['inside', 'touch', 'behind'] as const;
+export const [INSIDE, TOUCH, BEHIND] = [0, 1, 2];
+
+/** What is added to a count of trades, and to a distance travelled, for a quiet spell to have a logarithm. */
+const [FEW_TRADES, FEW_MOVES] = [0.2, 0.1];
+
+/** The book from one side. Prices are multiplied by `sign`, so that higher is more aggressive. */
+export class SideView {
+  /** 1 for the bid, −1 for the ask. */
+  readonly sign: number;
+  /** In the order of `FEATURES`. NaN is unknown. */
+  readonly features = new Float64Array(FEATURES.length);
+  touch = 0;
+  opposite = 0;
+  /** The size at `touch`. */
+  shown = 0;
+  private readonly scales: BookScales;
+
+  constructor(sign: number, scales: BookScales) {
+    this.sign = sign;
+    this.scales = scales;
+    this.features[0] = 1;
+  }
+
+  zoneOf(price: number): number {
+    const gap = this.touch - price;
+    return Math.abs(gap) <= SAME_LEVEL * this.scales.tickSize ? TOUCH : gap < 0 ? INSIDE : BEHIND;
+  }
+
+  /** The size ahead of an order that is sent now. */
+  aheadOfNew(zone: number): number {
+    return zone === INSIDE ? 0 : zone === TOUCH && this.shown >= 0 ? this.shown : Infinity;
+  }
+
+  /** Writes an order's own features, but for the logarithms. */
+  place(price: number, zone: number, ahead: number): void {
+    const { features: x, shown } = this;
+    const { typicalSpread, typicalDepth } = this.scales;
+    const gap = (this.touch - price) / typicalSpread;
+    const queue = this.queue(ahead);
+    x[1] = zone === INSIDE ? 1 : 0;
+    x[2] = zone === BEHIND ? 1 : 0;
+    x[3] = zone === INSIDE ? -gap : 0;
+    x[4] = zone === BEHIND ? gap : 0;
+    x[5] = queue === 0 ? 0 : shown > 0 ? queue / shown : 1;
+    x[6] = queue / (queue + typicalDepth);
+    x[10] = ahead === 0 ? 1 : 0;
+  }
+
+  /** Writes the order's logarithms, which only the fill rate uses. */
+  placeLogarithms(price: number, ahead: number): void {
+    const { features: x } = this;
+    const { tickSize, typicalSpread, typicalDepth, orderSize } = this.scales;
+    x[7] = Math.log(1 + Math.abs(this.touch - price) / tickSize);
+    x[8] = Math.log(Math.max(this.opposite - price, tickSize) / typicalSpread);
+    x[9] = Math.log((this.queue(ahead) + orderSize) / typicalDepth);
+  }
+
+  private queue(ahead: number): number {
+    return Math.min(ahead, this.shown >= 0 ? this.shown : this.scales.typicalDepth);
+  }
+}
+
+/** Both sides' features of one state. A caller in a loop keeps one, and moves it. */
+export class BookView {
+  readonly bid: SideView;
+  readonly ask: SideView;
+  private readonly scales: BookScales;
+
+  constructor(scales: BookScales) {
+    this.scales = scales;
+    this.bid = new SideView(1, scales);
+    this.ask = new SideView(-1, scales);
+  }
+
+  /** The best bid must be below the best ask. */
+  moveTo(bestBid: number, bestAsk: number, state: OrderBookState): void {
+    const { bid, ask } = this;
+    const { timeScale, typicalSpread, typicalDepth, orderSize } = this.scales;
+    const { bidSize, askSize, flow, trend, tradeRate, moveRate } = state;
+    const spread = (bestAsk - bestBid) / typicalSpread;
+    const imbalance = (bidSize - askSize) / (bidSize + askSize);
+    bid.touch = bestBid;
+    bid.opposite = bestAsk;
+    bid.shown = bidSize;
+    ask.touch = -bestAsk;
+    ask.opposite = -bestBid;
+    ask.shown = askSize;
+    this.write(11, spread / 2, 1);
+    this.write(12, Math.log(spread), 1);
+    this.write(13, Math.log((bestAsk - bestBid) / state.averageSpread), 1);
+    this.write(14, imbalance, -1);
+    this.write(15, (imbalance * spread) / 2, -1);
+    bid.features[16] = bidSize > 0 ? Math.log(bidSize / typicalDepth) : Number.NaN;
+    ask.features[16] = askSize > 0 ? Math.log(askSize / typicalDepth) : Number.NaN;
+    for (let i = 0; i < 3; i++) {
+      // A sum of n signs is about √n.
+      const seconds = timeScale * Math.min(MEMORIES[i], Math.sqrt(MEMORIES[i]));
+      this.write(17 + i, compress((flow[i] * seconds) / Math.sqrt(orderSize)), -1);
+    }
+    for (let i = 0; i < 2; i++) this.write(20 + i, compress(trend[i + 1] / typicalSpread), -1);
+    for (let i = 0; i < 4; i++) this.write(22 + i, Math.log(tradeRate[i] * timeScale + FEW_TRADES), 1);
+    for (let i = 0; i < 3; i++) {
+      this.write(26 + i, Math.log((moveRate[i + 1] * timeScale) / typicalSpread + FEW_MOVES), 1);
+    }
+  }
+
+  private write(feature: number, value: number, askSign: number): void {
+    this.bid.features[feature] = value;
+    this.ask.features[feature] = askSign * value;
+  }
+}
+
+/** asinh, which is linear for small values and logarithmic for large ones. */
+function compress(value: number): number {
+  return Math.sign(value) * Math.log(Math.abs(value) + Math.sqrt(value * value + 1));
+}

@@ -1,0 +1,126 @@
+import { fillAllowed, type Model } from '../models/core/model.js';
+import type { OrderBookFit, OrderBookState } from '../models/core/order-book.js';
+import { BookView } from '../models/order-book/features.js';
+import { FittedBook } from '../models/order-book/fitted-book.js';
+import { chooseBoth, type Grid, LevelChoice } from '../models/order-book/level-choice.js';
+import type { QuoteWarning } from './accuracy.js';
+import { finite } from './finite.js';
+import { type DistancesAt, type LegQuote, quoteLeg, type SideQuote } from './leg-quote.js';
+import type { Leg } from './venue/leg.js';
+import { feePerUnit, placeableSize, type VenueRules, type VenueSettings } from './venue/venue-rules.js';
+
+type PolicyDistances = ReturnType<DistancesAt>;
+
+/** The venue as a model needs it. The order-book variant is post-only, on its own tick unless the venue has a grid. */
+export function venueFor<Venue extends VenueSettings>({ orderBook }: Model, venue: Venue): Venue {
+  if (orderBook === undefined) return venue;
+  const hasGrid = venue.tickSize !== undefined || (venue.tickTable?.length ?? 0) > 0;
+  return { ...venue, postOnly: true, ...(!hasGrid && { tickSize: orderBook.tickSize }) };
+}
+
+// A quote runs to its end before the next starts, so all the quotes of one fit share a quoter.
+const quoters = new WeakMap<OrderBookFit, BookQuoter>();
+const feelessRules = new WeakMap<VenueRules, VenueRules>();
+
+/**
+ * The order-book variant's quote. The stock policy's distances are δ = 1/k + p, where p is what a fill takes from the
+ * position's value: each side takes the level that earns most after p and the fee. `rules` must be from `venueFor`.
+ */
+export function quoteOrderBook(
+  model: Model,
+  fit: OrderBookFit,
+  rules: VenueRules,
+  leg: Leg,
+  state: OrderBookState,
+  distances: PolicyDistances,
+  warnings: QuoteWarning[],
+  distancesAt: DistancesAt | undefined,
+): LegQuote {
+  let quoter = quoters.get(fit);
+  if (quoter === undefined) {
+    quoter = new BookQuoter(fit);
+    quoters.set(fit, quoter);
+  }
+  let feeless = feelessRules.get(rules);
+  if (feeless === undefined) {
+    feeless = { ...rules, makerFee: 0, makerFeeRate: 0 };
+    feelessRules.set(rules, feeless);
+  }
+  leg.closedReason = 'no_edge';
+  if (!(leg.bestBid < leg.bestAsk)) return quoteLeg(feeless, model, leg, Infinity, Infinity, warnings);
+
+  quoter.view.moveTo(leg.bestBid, leg.bestAsk, state);
+  quoter.rest(state);
+  const top = quoter.choose(model, rules, leg, leg.inventory, distances);
+  const deeper = distancesAt && ladderOf(quoter, model, rules, leg, distancesAt);
+  const quote = quoteLeg(feeless, model, leg, top.bid, top.ask, warnings, deeper);
+  for (let level = 1; level < quote.bidLevels.length; level++) describe(quoter.bid, quote.bidLevels[level]);
+  for (let level = 1; level < quote.askLevels.length; level++) describe(quoter.ask, quote.askLevels[level]);
+  quoter.rest(state);
+  describe(quoter.bid, quote.bid);
+  describe(quoter.ask, quote.ask);
+  return quote;
+}
+
+/** The deeper levels of a ladder are new orders. */
+function ladderOf(
+  quoter: BookQuoter,
+  model: Model,
+  rules: VenueRules,
+  leg: Leg,
+  distancesAt: DistancesAt,
+): DistancesAt {
+  return (inventory) => {
+    quoter.bid.resting = quoter.ask.resting = Number.NaN;
+    return quoter.choose(model, rules, leg, inventory, distancesAt(inventory));
+  };
+}
+
+function describe(choice: LevelChoice, side: SideQuote | undefined): void {
+  if (side === undefined) return;
+  choice.assess(side.price);
+  side.intensity = finite(choice.rate, 'fill intensity');
+  side.expectedMarkOut = finite(choice.markOut, 'expected mark-out');
+}
+
+class BookQuoter {
+  readonly view: BookView;
+  readonly bid: LevelChoice;
+  readonly ask: LevelChoice;
+  private readonly tickSize: number;
+
+  constructor(fit: OrderBookFit) {
+    const book = new FittedBook(fit);
+    this.view = new BookView(fit);
+    this.bid = new LevelChoice(book, this.view.bid);
+    this.ask = new LevelChoice(book, this.view.ask);
+    this.tickSize = fit.tickSize;
+  }
+
+  rest(state: OrderBookState): void {
+    this.bid.resting = state.restingBid;
+    this.bid.ahead = state.aheadOfBid;
+    this.ask.resting = state.restingAsk;
+    this.ask.ahead = state.aheadOfAsk;
+  }
+
+  /** The distances of the best levels that the rules would not move; Infinity for a side with nothing to earn. */
+  choose(model: Model, rules: VenueRules, leg: Leg, inventory: number, policy: PolicyDistances): PolicyDistances {
+    const { bid, ask } = this;
+    const { mid } = leg;
+    const held = inventory - leg.targetInventory;
+    const size = placeableSize(rules, leg.orderSize);
+    const base = feePerUnit(rules, mid) - 1 / model.arrivalDecay;
+    // Mark-outs were fitted from the middle of the book. A mid that differs from it is the caller's own view.
+    const view = mid - (leg.bestBid + leg.bestAsk) / 2;
+    const bidCost = fillAllowed(held, size, leg.inventoryLimit) ? base + policy.bid - view : Infinity;
+    const askCost = fillAllowed(held, -size, leg.inventoryLimit) ? base + policy.ask + view : Infinity;
+    bid.nearest = Math.min(mid - rules.minDistance, rules.maxPrice);
+    ask.nearest = Math.max(mid + rules.minDistance, rules.minPrice);
+    chooseBoth(bid, bidCost, ask, askCost, rules.grid as Grid, Math.max(rules.minSpread, this.tickSize));
+    return {
+      bid: Number.isNaN(bid.price) ? Infinity : mid - bid.price,
+      ask: Number.isNaN(ask.price) ? Infinity : ask.price - mid,
+    };
+  }
+}

@@ -1,0 +1,68 @@
+import { FEATURES } from '../../../models/order-book/features.js';
+import { FOLDS } from './blocks.js';
+import { type Design, predict, type Rows } from './design.js';
+import { addRow, byFeature, columnsOf, Gram, NO_VARIANCE } from './normal-equations.js';
+import type { Sample } from './probes.js';
+
+const COLUMNS = columnsOf([
+  'constant',
+  'behind_by',
+  'queue_share',
+  'log_offset',
+  'log_reach',
+  'log_queue',
+  'first_in_queue',
+  'log_spread',
+  'imbalance',
+  'log_depth',
+  'flow_2',
+  'trades_1',
+  'trades_2',
+  'trades_3',
+  'trades_4',
+  'moves_2',
+]);
+/** The ridge penalty on each weight, in fills. */
+const PENALTY = 10;
+const MAX_STEPS = 40;
+/** Newton's steps are cut to this length, and end below the tolerance. */
+const [MAX_STEP, TOLERANCE] = [0.7, 0.01];
+
+/** The weights by feature of the logarithm of one zone's fill rate: a Poisson regression of orders filled on time waited. */
+export function fitRate(
+  { fills, waits }: Design,
+  zone: number,
+  folds: readonly number[],
+  start?: Float64Array,
+): Float64Array {
+  const rowsOf = ({ samples, zones }: Rows<Sample>): number[] =>
+    [...samples.keys()].filter((row) => zones[row] === zone && folds.includes(samples[row].block % FOLDS));
+  const filledRows = rowsOf(fills);
+  const waitingRows = rowsOf(waits);
+  // Counts are in fills of the mean size, so that the penalty does not depend on the size of an order.
+  const meanSize = filledRows.reduce((sum, row) => sum + fills.samples[row].weight, 0) / filledRows.length;
+  const seconds = waitingRows.reduce((sum, row) => sum + waits.samples[row].weight, 0);
+  if (!(meanSize > 0 && seconds > 0)) return new Float64Array(FEATURES.length);
+  const observed = new Float64Array(COLUMNS.length);
+  for (const row of filledRows) addRow(observed, COLUMNS, fills.features, row, fills.samples[row].weight / meanSize);
+
+  const weights = Float64Array.from(COLUMNS, (column) => start?.[column] ?? 0);
+  if (start === undefined) weights[0] = Math.log((observed[0] * meanSize) / seconds);
+  for (let step = 0; step < MAX_STEPS; step++) {
+    const curvature = new Gram(COLUMNS);
+    const slope = observed.map((sum, i) => sum - (i === 0 ? 0 : PENALTY * weights[i]));
+    const current = byFeature(COLUMNS, weights);
+    for (const row of waitingRows) {
+      const expected = (waits.samples[row].weight * Math.exp(predict(waits, row, current))) / meanSize;
+      curvature.add(waits.features, row, expected);
+      addRow(slope, COLUMNS, waits.features, row, -expected);
+    }
+    const move = curvature.solve(slope, (i) =>
+      i === 0 ? 0 : curvature.variance(i) > NO_VARIANCE ? PENALTY : Infinity,
+    );
+    const length = Math.max(...move.map(Math.abs));
+    for (let i = 0; i < move.length; i++) weights[i] += move[i] * Math.min(1, MAX_STEP / length);
+    if (length < TOLERANCE) break;
+  }
+  return byFeature(COLUMNS, weights);
+}
