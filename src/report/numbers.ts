@@ -25,6 +25,11 @@ export function showEstimate(value: number | undefined, error: number | undefine
   return `${fixed(value)} ± ${fixed(error)}`;
 }
 
+/** Shown numbers as a sentence wants them: "−1,204 ± 600". */
+export function inProse(shown: string): string {
+  return shown.replace(/(?<![.\d])\d{4,}/g, (digits) => BigInt(digits).toLocaleString('en')).replace(/^-/, '−');
+}
+
 /** A share from 0 to 1 as a percentage. */
 export function showPercent(share: number, digits = 3): string {
   return `${showNumber(100 * share, digits)}%`;

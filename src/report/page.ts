@@ -1,5 +1,6 @@
 import { packageVersion } from '../package-files.js';
 import { type Content, Html, html } from './html.js';
+import { STACKING_STYLE } from './table.js';
 
 /** A report runs no script and loads nothing. The page says so itself, since it is also read from a file. */
 export const REPORT_POLICY =
@@ -14,6 +15,8 @@ body { margin: 0; background: var(--page); color: var(--ink); font: 15px/1.5 sys
 main { max-width: 1120px; margin: 0 auto; padding: 24px 16px 48px; overflow-wrap: break-word; }
 h1 { margin: 0; font-size: 26px; }
 h2 { margin: 36px 0 12px; padding-top: 12px; border-top: 1px solid var(--line); font-size: 19px; }
+h3 { margin: 20px 0 0; font-size: 15px; }
+.conclusion { margin: 16px 0; font-size: 18px; }
 p { max-width: 80ch; }
 a { color: inherit; }
 .subtitle, .caption, figcaption, footer { color: var(--soft); }
@@ -35,18 +38,21 @@ figure > svg { display: block; max-width: 100%; height: auto; }
 .facts { columns: 290px; column-gap: 32px; font-size: 14px; }
 .facts div { display: flex; justify-content: space-between; gap: 16px; padding: 3px 0; break-inside: avoid;
   border-bottom: 1px solid var(--line); }
-.facts dt { color: var(--soft); }
+.facts dt { color: var(--soft); overflow-wrap: anywhere; }
 .facts dd { margin: 0; text-align: right; overflow-wrap: anywhere; }
-`);
+@media (max-width: 480px) { th, td { padding: 5px 6px; } }
+${STACKING_STYLE}`);
 
 export interface Page {
   readonly title: string;
   readonly subtitle?: string;
+  /** What the page found, in a sentence or two. It comes before all else. */
+  readonly conclusion?: string;
   readonly body: Content;
 }
 
 /** One self-contained HTML document. */
-export function pageHtml({ title, subtitle, body }: Page): string {
+export function pageHtml({ title, subtitle, conclusion, body }: Page): string {
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -61,6 +67,7 @@ export function pageHtml({ title, subtitle, body }: Page): string {
 <main>
 <h1>${title}</h1>
 ${subtitle !== undefined && html`<p class="subtitle">${subtitle}</p>`}
+${conclusion !== undefined && html`<p class="conclusion">${conclusion}</p>`}
 ${body}
 <footer>volquote ${packageVersion()}</footer>
 </main>

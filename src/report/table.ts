@@ -27,6 +27,39 @@ export function showCell(cell: Cell): string {
   return typeof cell === 'string' ? cell : showNumber(cell);
 }
 
+/** A table that needs a screen wider than one of these, in pixels, is stacked on it. */
+const SCREEN_WIDTHS = [320, 360, 390, 430, 480, 560, 640, 768, 900, 1024, 1150, 100_000];
+/** Generous widths of a character, and of the page's margins, in pixels. */
+const CHARACTER_WIDTH = 8.6;
+const PAGE_MARGINS = 32;
+const cellPadding = (screen: number): number => (screen <= 480 ? 12 : 24);
+
+/** Stacked, each row is a heading over its cells, and each cell stands beside its column's name. */
+export const STACKING_STYLE = SCREEN_WIDTHS.map((width, size) => {
+  const table = `.size-${size}`;
+  return `@media (width < ${width}px) { ${table} thead, ${table} td:empty { display: none; }
+  ${table} table, ${table} tbody, ${table} tr, ${table} th { display: block; max-width: 560px; overflow-wrap: anywhere; }
+  ${table} th { padding: 12px 0 2px; font-weight: 600; } ${table} th:empty { padding: 0; }
+  ${table} td { display: flex; justify-content: space-between; gap: 16px; padding: 2px 0; border: 0; white-space: normal; }
+  ${table} td::before { content: attr(data-column); color: var(--soft); text-align: left; } }\n`;
+}).join('');
+
+/** The place in `SCREEN_WIDTHS` of the narrowest screen that holds the table with its words unbroken. */
+function sizeOf({ columns, rows }: Table, wraps: readonly boolean[]): number {
+  const longestWord = (text: string): number => Math.max(...text.split(' ').map((word) => word.length));
+  let characters = 0;
+  for (const [column, name] of columns.entries()) {
+    const cells = rows.map((row) => showCell(row[column]));
+    characters += cells.reduce(
+      (most, cell) => Math.max(most, wraps[column] ? longestWord(cell) : cell.length),
+      longestWord(name),
+    );
+  }
+  const fits = (screen: number): boolean =>
+    characters * CHARACTER_WIDTH + columns.length * cellPadding(screen) + PAGE_MARGINS <= screen;
+  return Math.min(SCREEN_WIDTHS.findLastIndex((screen) => !fits(screen)) + 1, SCREEN_WIDTHS.length - 1);
+}
+
 /** The first column heads the rows. The others are set to the right, unless they hold prose. */
 export function tableHtml({ columns, rows }: Table, caption?: string): Html {
   const isProse = columns.map((_, column) => rows.some((row) => /[a-z]{2} [a-z]+ [a-z]/i.test(showCell(row[column]))));
@@ -34,10 +67,15 @@ export function tableHtml({ columns, rows }: Table, caption?: string): Html {
   const body = rows.map(
     ([head, ...cells]) =>
       html`<tr><th scope="row" class="text">${showCell(head)}</th>${cells.map(
-        (cell, index) => html`<td class="${align(index + 1)}">${showCell(cell)}</td>`,
+        (cell, index) =>
+          html`<td class="${align(index + 1)}" data-column="${columns[index + 1]}">${showCell(cell)}</td>`,
       )}</tr>\n`,
   );
   const heads = columns.map((name, column) => html`<th scope="col" class="${align(column)}">${name}</th>`);
-  return html`<div class="table"><table><thead><tr>${heads}</tr></thead><tbody>${body}</tbody></table></div>
+  const size = sizeOf(
+    { columns, rows },
+    columns.map((_, column) => align(column) === 'text'),
+  );
+  return html`<div class="table size-${size}"><table><thead><tr>${heads}</tr></thead><tbody>${body}</tbody></table></div>
 ${caption !== undefined && html`<p class="caption">${caption}</p>`}`;
 }

@@ -1,13 +1,15 @@
 import type { ScaleOptions } from '@observablehq/plot';
-import { showNumber } from '../numbers.js';
 import type { Axis } from './chart-spec.js';
 
 /** A span this small beside the values is rounding, and is drawn as a constant. */
 const FLAT_SPAN = 1e-9;
-const TICK_DIGITS = 12;
+/** Ticks from this size up to that are written out. */
+const [SMALLEST_PLAIN, LARGEST_PLAIN] = [1e-3, 1e7];
 
 export interface AxisLayout {
   readonly scale: ScaleOptions;
+  /** The axis's own, with any factor that was taken out of the ticks. */
+  readonly label: string;
   /** The characters in the longest tick label. */
   readonly longestLabel: number;
 }
@@ -43,6 +45,31 @@ function domainOf({ log, zero, whole }: Axis, values: readonly number[]): [numbe
   return [low - margin, high + margin];
 }
 
+const exponentOf = (value: number): number => Number(value.toExponential(12).split('e')[1]);
+const superscript = (exponent: number): string =>
+  String(exponent).replace(/./g, (character) => '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'['-0123456789'.indexOf(character)]);
+
+/** One way to write all of an axis's ticks, so that they compare at a glance. */
+function notationOf(axis: Axis, ticks: readonly number[]): { format: (tick: number) => string; label: string } {
+  const { label, places, format } = axis;
+  if (places !== undefined) return { label, format: (tick) => places[tick] ?? '' };
+  if (format !== undefined) return { label, format };
+  const largest = Math.max(0, ...ticks.map(Math.abs));
+  const isPlain = (size: number): boolean => size === 0 || (size >= SMALLEST_PLAIN && size < LARGEST_PLAIN);
+  if (axis.log && largest >= 5 * ticks[0]) {
+    const tidy = (tick: number): number => Number(tick.toPrecision(12));
+    const plain = ticks.map(tidy).every(isPlain);
+    return { label, format: (tick) => (plain ? String(tidy(tick)) : tidy(tick).toExponential().replace('+', '')) };
+  }
+  const exponent = isPlain(largest) ? 0 : exponentOf(largest);
+  const step = ticks.length > 1 ? Number((ticks[1] - ticks[0]).toPrecision(1)) : largest || 1;
+  const decimals = Math.min(20, Math.max(0, exponent - exponentOf(step)));
+  return {
+    label: exponent === 0 ? label : `${label}, × 10${superscript(exponent)}`,
+    format: (tick) => (tick / 10 ** exponent).toFixed(decimals),
+  };
+}
+
 /** A scale over `values` at any magnitude, with as many ticks as fit when each label needs `room(characters)` pixels. */
 export function layOutAxis(
   axis: Axis,
@@ -51,12 +78,19 @@ export function layOutAxis(
   room: (characters: number) => number,
 ): AxisLayout {
   const [low, high] = domainOf(axis, values);
-  const format = axis.format ?? ((tick: number): string => showNumber(tick, TICK_DIGITS));
   for (let count = 10; ; count--) {
-    const ticks = axis.log ? logTicks(low, high, count) : linearTicks(low, high, count, axis.whole ? 1 : 0);
+    const ticks = axis.log
+      ? logTicks(low, high, count)
+      : linearTicks(low, high, count, axis.whole || axis.places ? 1 : 0);
+    const { format, label } = notationOf(axis, ticks);
     const longestLabel = Math.max(1, ...ticks.map((tick) => format(tick).length));
-    if (ticks.length * room(longestLabel) > pixels && count > 3) continue;
+    // Named places are all wanted, and may stand closer together.
+    if (ticks.length * (room(longestLabel) - (axis.places ? 16 : 0)) > pixels && count > 3) continue;
     const type = axis.log ? 'log' : 'linear';
-    return { scale: { type, domain: [low, high], ticks, tickFormat: format, label: null, grid: true }, longestLabel };
+    return {
+      scale: { type, domain: [low, high], ticks, tickFormat: format, label: null, grid: true },
+      label,
+      longestLabel,
+    };
   }
 }

@@ -59,8 +59,14 @@ export function marksOf(series: Series, color: string, floor: number): Plot.Mark
       return [Plot.line(series.points, { x: 'x', y: 'y', curve, ...(series.dashed ? dashed : stroke) })];
     }
     case 'band':
-      return [Plot.areaY(series.points, { x: 'x', y1: 'low', y2: 'high', fill: color, fillOpacity: 0.14 })];
+      return [
+        Plot.areaY(series.points, { x: 'x', y1: 'low', y2: 'high', fill: color, fillOpacity: series.opacity ?? 0.14 }),
+      ];
     case 'dots': {
+      if (series.pointing !== undefined) {
+        const rotate = series.pointing === 'up' ? 0 : 180;
+        return [Plot.dot(series.points, { x: 'x', y: 'y', symbol: 'triangle', rotate, fill: 'currentColor', r: 3.5 })];
+      }
       const end = (along: 'x' | 'y', side: number) => (dot: Dot) => barEnds(dot, along)[side];
       return [
         Plot.ruleX(series.points, { x: 'x', y1: end('y', 0), y2: end('y', 1), stroke: color }),

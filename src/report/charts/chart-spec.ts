@@ -7,6 +7,8 @@ export interface Axis {
   readonly zero?: boolean;
   /** The quantity is a count, so ticks are whole numbers. */
   readonly whole?: boolean;
+  /** The values are 0, 1, 2 and so on, and these are their names. */
+  readonly places?: readonly string[];
   readonly format?: (tick: number) => string;
 }
 
@@ -38,8 +40,9 @@ export interface Bin {
 
 type Shape =
   | { readonly kind: 'line'; readonly points: readonly Point[]; readonly step?: boolean; readonly dashed?: boolean }
-  | { readonly kind: 'band'; readonly points: readonly BandPoint[] }
-  | { readonly kind: 'dots'; readonly points: readonly Dot[] }
+  | { readonly kind: 'band'; readonly points: readonly BandPoint[]; readonly opacity?: number }
+  /** Dots that are `pointing` are triangles in the colour of the text. */
+  | { readonly kind: 'dots'; readonly points: readonly Dot[]; readonly pointing?: 'up' | 'down' }
   | { readonly kind: 'histogram'; readonly bins: readonly Bin[] }
   /** A dashed line across the chart, at this x or this y. */
   | { readonly kind: 'rule'; readonly x?: number; readonly y?: number };
@@ -47,7 +50,7 @@ type Shape =
 /** Series with one label share a colour and a legend entry. One with no label has no entry. */
 export type Series = Shape & {
   readonly label?: string;
-  /** A place in the palette. Default: the label's place in the legend, or the first. */
+  /** A place in the palette, unless the label names a strategy. Default: the label's place in the legend, or the first. */
   readonly color?: number;
 };
 

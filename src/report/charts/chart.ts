@@ -4,7 +4,7 @@ import { Html, html } from '../html.js';
 import { layOutAxis } from './chart-axis.js';
 import { drawable, extentOf, marksOf } from './chart-marks.js';
 import type { Chart, Series } from './chart-spec.js';
-import { paletteColor } from './palette.js';
+import { paletteColor, strategyColor } from './palette.js';
 
 const DEFAULT_WIDTH = 540;
 const DEFAULT_HEIGHT = 340;
@@ -25,12 +25,16 @@ interface ColoredSeries {
 function colored(chart: Chart): ColoredSeries[] {
   const labels = [...new Set(chart.series.flatMap(({ label }) => label ?? []))];
   return chart.series.map((series) => {
-    const place = series.color ?? (series.label === undefined ? 0 : labels.indexOf(series.label));
+    const place =
+      strategyColor(series.label) ?? series.color ?? (series.label === undefined ? 0 : labels.indexOf(series.label));
     return { series: drawable(series, chart), color: paletteColor(place) };
   });
 }
 
 function swatch({ series, color }: ColoredSeries): Html {
+  if (series.kind === 'dots' && series.pointing !== undefined) {
+    return html`<path d="${series.pointing === 'up' ? 'M4 0h10l-5 -9z' : 'M4 -9h10l-5 9z'}"/>`;
+  }
   if (series.kind === 'dots') return html`<circle cx="9" cy="-4" r="3.5" fill="${color}"/>`;
   if (series.kind === 'band' || series.kind === 'histogram') {
     return html`<rect y="-9" width="18" height="10" fill="${color}" fill-opacity="0.3"/>`;
@@ -102,8 +106,8 @@ export function chartSvg(chart: Chart): Html {
   return html`<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img" aria-label="${title}" fill="currentColor" font-family="system-ui, sans-serif" font-size="${FONT_SIZE}">
 <text y="15" font-size="14" font-weight="600">${title}</text>${legend.markup}
 <g text-anchor="middle">${drawing.map(({ outerHTML }) => new Html(outerHTML))}
-<text x="${(marginLeft + width - marginRight) / 2}" y="${height - 6}">${chart.x.label}</text>
-<text transform="translate(13,${(marginTop + floor) / 2}) rotate(-90)">${chart.y.label}</text></g>
+<text x="${(marginLeft + width - marginRight) / 2}" y="${height - 6}">${x.label}</text>
+<text transform="translate(13,${(marginTop + floor) / 2}) rotate(-90)">${y.label}</text></g>
 ${dotTexts(all, plot)}</svg>`;
 }
 

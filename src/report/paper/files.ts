@@ -27,11 +27,18 @@ function figureSection({ charts, caption }: PaperFigure, index: number): Html {
   );
 }
 
+function conclusionOf(comparisons: readonly Comparison[]): string {
+  const gaps = comparisons.flatMap(({ z }) => (z === undefined ? [] : Math.abs(z)));
+  const near = gaps.filter((gap) => gap <= 2).length;
+  return `Of the ${gaps.length} numbers in the paper's tables, ${near} lie within two standard errors of ours. The furthest is ${Math.max(...gaps).toFixed(1)} away.`;
+}
+
 function indexPage({ paths, seed }: ReproduceOptions, tables: Comparison[][], figures: PaperFigure[]): string {
   const size = PAPER_PATHS.toLocaleString('en');
   return pageHtml({
     title: 'The paper, reproduced',
     subtitle: `Ching, Gu, Siu and Yang, "Trading Strategy with Stochastic Volatility in a Limit Order Book Market". ${paths.toLocaleString('en')} paths of the paper's scheme, seed ${seed}.`,
+    conclusion: conclusionOf(tables.flat()),
     body: [
       paragraph(
         `± is one standard error. The paper used ${size} paths, so its error is the scatter of each number over ${REPLICATES} further runs of that size, and ours is that scatter scaled to our paths. z is the paper's number less ours, in standard errors of the difference, with the paper's rounding counted. Chance alone puts one z in twenty beyond ±2.`,

@@ -6,8 +6,9 @@ import type {
 } from '../../contract/generated/volquote/v1/calibration.js';
 import { chartSvg } from '../charts/chart.js';
 import type { Series } from '../charts/chart-spec.js';
+import { MARKET_COLOR } from '../charts/palette.js';
 import type { Html } from '../html.js';
-import { showEstimate, showNumber } from '../numbers.js';
+import { inProse, showEstimate, showNumber } from '../numbers.js';
 import { figure, figureGrid, notes, pageHtml, paragraph, section } from '../page.js';
 import { tableHtml } from '../table.js';
 import { dataSection, describeData, roundedFacts, tradingTimeAxis } from './data-section.js';
@@ -58,7 +59,7 @@ function varianceFigures(fit: VarianceFit, { model, data }: CalibrationResult): 
   const { signature, autocovariance } = fit;
   const time = tradingTimeAxis(data);
   const y = { label: `Variance (${VARIANCE_UNIT})`, zero: true };
-  const alpha: Series = { kind: 'rule', label: 'α', y: model?.longRunVariance, color: 5 };
+  const alpha: Series = { kind: 'rule', label: 'α', y: model?.longRunVariance, color: MARKET_COLOR };
   const path = chartSvg({
     title: 'Variance over time',
     x: time.axis,
@@ -98,12 +99,25 @@ function varianceFigures(fit: VarianceFit, { model, data }: CalibrationResult): 
   return [...figures, figure(reversion, `Its decay gives θ, and its level ξ.${withRSquared(fit.rSquared)}`)];
 }
 
+function conclusionOf({ model, diagnostics }: CalibrationResult): string {
+  const shown = (value: number): string => inProse(showNumber(value, 2));
+  const { arrivalRate = 0, arrivalDecay = 1, longRunVariance = 0 } = model ?? {};
+  const count = diagnostics?.warnings.length ?? 0;
+  const caution = count === 0 ? 'Only' : `Read the ${count === 1 ? 'warning' : `${count} warnings`} below; only`;
+  return (
+    `The mid moves about ${shown(Math.sqrt(60 * longRunVariance))} in a minute, and a quote ${shown(1 / arrivalDecay)} ` +
+    `from it is reached about ${shown((3600 * arrivalRate) / Math.E)} times an hour. ` +
+    `${caution} a backtest on later days can say whether quoting there pays.`
+  );
+}
+
 export function calibrationReport(result: CalibrationResult): string {
-  const { variant, method, model, state, venue, diagnostics, data } = result;
+  const { variant, method, model, state, venue, tracking, diagnostics, data } = result;
   const { intensityFit, varianceFit, orders = 0, typicalPosition, unwindTime } = diagnostics ?? {};
   return pageHtml({
     title: 'Calibration',
     subtitle: describeData(data),
+    conclusion: conclusionOf(result),
     body: [
       notes(diagnostics?.warnings ?? []),
       estimatesSection(result),
@@ -120,7 +134,7 @@ export function calibrationReport(result: CalibrationResult): string {
           `The model expects a typical position of ${showNumber(typicalPosition)}, which falls to 1/e of itself in ` +
             `${showNumber(unwindTime, 3)} s.`,
         ),
-        roundedFacts({ variant, method, model, venue, state }),
+        roundedFacts({ variant, method, model, venue, tracking, state }),
       ),
       dataSection(data),
     ],

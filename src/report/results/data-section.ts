@@ -17,9 +17,17 @@ function timeUnitOf(data: DataSummary | undefined): typeof SECONDS {
 }
 
 /** The axis of trading time, and how to place seconds on it. */
-export function tradingTimeAxis(data: DataSummary | undefined): { axis: Axis; place: (seconds: number) => number } {
+export function tradingTimeAxis(data: DataSummary | undefined): {
+  axis: Axis;
+  unit: string;
+  place: (seconds: number) => number;
+} {
   const unit = timeUnitOf(data);
-  return { axis: { label: `Trading time (${unit.name})`, zero: true }, place: (seconds) => seconds / unit.seconds };
+  return {
+    axis: { label: `Trading time (${unit.name})`, zero: true },
+    unit: unit.name,
+    place: (seconds) => seconds / unit.seconds,
+  };
 }
 
 export function describeData(data: DataSummary | undefined): string {

@@ -6,6 +6,7 @@ import type {
   StrategyResult,
 } from '../../contract/generated/volquote/v1/simulation_result.js';
 import { type Axis, type Bin, type Chart, pointsOf, type Series } from '../charts/chart-spec.js';
+import { MARKET_COLOR, strategyColor } from '../charts/palette.js';
 import { riskAversionName } from './experiment-summary.js';
 
 const TIME: Axis = { label: 'Time' };
@@ -68,17 +69,28 @@ export function inventoryChart(
 /** One field of a sample path over time. */
 export function pathLine(points: readonly SamplePoint[], field: keyof SamplePoint, label?: string): Series {
   const step = ['inventory', 'optionInventory', 'revenue'].includes(field);
-  return { kind: 'line', label, step, points: points.map((point) => ({ x: point.time, y: point[field] })) };
+  const color = field === 'mid' || field === 'variance' ? MARKET_COLOR : undefined;
+  return { kind: 'line', label, step, color, points: points.map((point) => ({ x: point.time, y: point[field] })) };
 }
 
 export function pathChart(title: string, label: string, series: readonly Series[]): Chart {
   return { title, x: TIME, y: { label }, series };
 }
 
-export function quotesChart(title: string, points: readonly SamplePoint[], leg: 'stock' | 'option'): Chart {
+export function quotesChart(
+  title: string,
+  points: readonly SamplePoint[],
+  leg: 'stock' | 'option',
+  strategy?: string,
+): Chart {
   const [ask, mid, bid] =
     leg === 'stock' ? (['ask', 'mid', 'bid'] as const) : (['optionAsk', 'optionMid', 'optionBid'] as const);
-  const lines = [pathLine(points, ask, 'ask'), pathLine(points, mid, 'mid'), pathLine(points, bid, 'bid')];
+  const color = strategyColor(strategy) ?? 0;
+  const lines = [
+    { ...pathLine(points, ask, 'ask and bid'), color },
+    { ...pathLine(points, bid, 'ask and bid'), color },
+    { ...pathLine(points, mid, 'mid'), color: MARKET_COLOR },
+  ];
   return pathChart(title, 'Price', lines);
 }
 

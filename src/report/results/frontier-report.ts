@@ -6,6 +6,7 @@ import type { Html } from '../html.js';
 import { facts, figure, figureGrid, notes, pageHtml, section } from '../page.js';
 import { tableHtml } from '../table.js';
 import { ERROR_BAR_WIDTH, frontierChart, inventoryChart } from './experiment-charts.js';
+import { frontierConclusion } from './experiment-conclusion.js';
 import { describeRun, frontierNotes, frontierTable, riskAversionName } from './experiment-summary.js';
 
 /** More curves than colours cannot be told apart. */
@@ -42,6 +43,7 @@ export function frontierReport(result: FrontierResult, spec: FrontierRequest): s
   return pageHtml({
     title: 'Efficient frontier',
     subtitle: describeRun(spec),
+    conclusion: frontierConclusion(result),
     body: [
       notes(frontierNotes(result)),
       section('Outcome', figures, tableHtml(frontierTable(result), TABLE_CAPTION)),
