@@ -19,7 +19,10 @@ export interface JobKind<Request = unknown, Result = unknown, Task = unknown, Ou
    * would make the job fail, naming fields by their path in CreateJobRequest. It may run on the event loop.
    */
   resolve(request: Request, environment: JobEnvironment): Request;
-  /** Whether its one task is the only user of the request's files, so that they can move to the task's thread. */
+  /**
+   * Whether the request's files move to the thread of a task, unless they are in shared memory. A task that is the
+   * request itself, or has it as its field `request`, is stored without a copy of it.
+   */
   readonly hasUpload?: boolean;
   /** What a job shows as its spec, where that is less than the resolved request. */
   echo?(resolved: Request): Request;

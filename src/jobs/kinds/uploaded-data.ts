@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { DataFile, MarketDataInput } from '../../contract/generated/volquote/v1/market_data.js';
 import type { ProgressListener } from '../../research/executor.js';
 import {
@@ -41,6 +42,17 @@ export function uploadedFiles({ data }: Upload): { trades: DataSource[]; quotes:
 export function readUpload(request: Upload, onProgress: ProgressListener): Promise<MarketData> {
   const { trades, quotes, options } = uploadedFiles(request);
   return readMarketData(trades, quotes, options, onProgress);
+}
+
+/** Moves the files, in place, into memory that threads share, so that each of many tasks needs no copy of them. */
+export async function shareContent({ data }: Upload): Promise<void> {
+  for (const file of [data?.trades, data?.quotes, ...(data?.moreTrades ?? []), ...(data?.moreQuotes ?? [])]) {
+    if (file === undefined) continue;
+    const shared = new Uint8Array(new SharedArrayBuffer(file.content.length));
+    shared.set(file.content);
+    file.content = shared;
+    await nextTurn();
+  }
 }
 
 /** The request without the content of its files. */

@@ -19,6 +19,14 @@ export type ShardProgress = number | 'done' | undefined;
 /** Stands for a task that is the job's own request. A second copy of an upload might never find room in Redis. */
 const THE_REQUEST = '';
 
+/** The same stands for the request as a task's field `request`. */
+function encodeTask(task: unknown, request: unknown): Buffer | typeof THE_REQUEST {
+  if (task === request) return THE_REQUEST;
+  return serialize(requestIn(task) === request ? { ...(task as object), request: THE_REQUEST } : task);
+}
+
+const requestIn = (task: unknown): unknown => (task as { request?: unknown } | undefined)?.request;
+
 /** What a job needs in Redis until it ends. Tasks and outcomes are in V8's format, which keeps every bit. */
 export class WorkStore {
   constructor(private readonly redis: RedisConnection) {}
@@ -29,7 +37,7 @@ export class WorkStore {
 
   /** `request` is the job's resolved request, as its program was given it. */
   async addTasks(run: string, request: unknown, tasks: readonly { name: string; task: unknown }[]): Promise<void> {
-    const pairs = tasks.flatMap(({ name, task }) => [name, task === request ? THE_REQUEST : serialize(task)]);
+    const pairs = tasks.flatMap(({ name, task }) => [name, encodeTask(task, request)]);
     await this.redis.script(ADD_TASKS, run, ...pairs);
   }
 
@@ -37,9 +45,12 @@ export class WorkStore {
   async task({ run, kind, name }: Shard): Promise<unknown> {
     const bytes = await this.field(run, `task:${name}`);
     if (bytes === null) return undefined;
-    if (bytes.length > THE_REQUEST.length) return deserialize(bytes);
+    const task: object | undefined = bytes.length > THE_REQUEST.length ? deserialize(bytes) : undefined;
+    if (task !== undefined && requestIn(task) !== THE_REQUEST) return task;
     const input = await this.input(run);
-    return input === null ? undefined : decodeInput(input)[kind];
+    if (input === null) return undefined;
+    const request = decodeInput(input)[kind];
+    return task === undefined ? request : { ...task, request };
   }
 
   async outcome(run: string, name: string): Promise<ThreadOutcome<unknown> | undefined> {

@@ -10,6 +10,7 @@ import type { Html } from '../html.js';
 import { facts, figure, figureGrid, notes, pageHtml, paragraph, section } from '../page.js';
 import { tableHtml } from '../table.js';
 import { inventoryChart, type Labelled, pathChart, pathLine, profitChart, quotesChart } from './experiment-charts.js';
+import { simulationConclusion } from './experiment-conclusion.js';
 import { describeRun, outcomeTable, simulationNotes, strategyName, tailTable } from './experiment-summary.js';
 
 const OUTCOME_CAPTION =
@@ -41,14 +42,12 @@ function pathCharts({ strategies }: SimulationResult, stockName: string): Chart[
   const has = (points: readonly SamplePoint[], ...fields: (keyof SamplePoint)[]): boolean =>
     points.some((point) => fields.some((field) => point[field] !== undefined));
   const compared = (title: string, label: string, field: keyof SamplePoint): Chart[] => {
-    const lines = paths.flatMap(({ name, points }, color) =>
-      has(points, field) ? [{ ...pathLine(points, field, name), color }] : [],
-    );
+    const lines = paths.flatMap(({ name, points }) => (has(points, field) ? [pathLine(points, field, name)] : []));
     return lines.length === 0 ? [] : [pathChart(title, label, lines)];
   };
   const quotes = paths.flatMap(({ name, points }) => [
-    ...(has(points, 'bid', 'ask') ? [quotesChart(`Stock quotes: ${name}`, points, 'stock')] : []),
-    ...(has(points, 'optionBid', 'optionAsk') ? [quotesChart(`Option quotes: ${name}`, points, 'option')] : []),
+    ...(has(points, 'bid', 'ask') ? [quotesChart(`Stock quotes: ${name}`, points, 'stock', name)] : []),
+    ...(has(points, 'optionBid', 'optionAsk') ? [quotesChart(`Option quotes: ${name}`, points, 'option', name)] : []),
   ]);
   const [{ points }] = paths;
   return [
@@ -71,6 +70,7 @@ export function simulationReport(result: SimulationResult, spec: SimulationReque
   return pageHtml({
     title: 'Simulation',
     subtitle: describeRun(spec),
+    conclusion: simulationConclusion(result),
     body: [
       notes(simulationNotes(result)),
       section(

@@ -27,6 +27,12 @@ export function replayWarnings(
         'The replay cannot see the moves in between, so it misses fills that would lose money. Use a finer feed.',
     );
   }
+  if (moments.data.looksLikeUsStock && !moments.data.marksOffExchange) {
+    warnings.push(
+      'This looks like a US stock, but its trade file does not tell off-exchange prints apart. If it holds any, they ' +
+        'fill quotes that they never met, which flatters the result. Use a file with an exchange column.',
+    );
+  }
   const laterHalf = varianceCurve.slice(varianceCurve.length >> 1);
   const tracked = laterHalf.reduce((sum, variance) => sum + variance, 0) / laterHalf.length;
   const alpha = model.longRunVariance;

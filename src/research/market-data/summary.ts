@@ -21,7 +21,7 @@ export interface DataSummary {
   readonly quoteFile: FileSummary;
 }
 
-const MOST_LISTED_PERIODS = 1000;
+export const MOST_LISTED_PERIODS = 1000;
 
 export function summarise({ symbol, origin, periods, tradeFile, quoteFile }: MarketData): DataSummary {
   return {

@@ -1,24 +1,25 @@
-import { enumNames } from '../contract/enum-names.js';
-import { METHODS, STRATEGIES, VARIANTS } from '../contract/enums.js';
-import { type BacktestRequest, type BacktestResult, FillRule } from '../contract/generated/volquote/v1/backtest.js';
-import { backtest } from '../research/backtest/backtest.js';
-import { type BacktestSpec, backtestSettings, checkBacktest } from '../research/backtest/spec.js';
-import { outcomeWarnings } from '../research/backtest/warnings.js';
-import type { ProgressListener } from '../research/executor.js';
-import { type MarketData, summarise } from '../research/market-data/index.js';
-import { Faults } from './faults.js';
-import { overlayModel, overlayVenue } from './overrides.js';
-import type { Presets } from './presets/presets.js';
-import { resolveModel } from './resolve-model.js';
-import { resolveVenue } from './resolve-venue.js';
-import { findUnusableSettings, isOptionVariant, withoutUnusedSettings } from './unusable-settings.js';
+import { enumNames } from '../../contract/enum-names.js';
+import { METHODS, STRATEGIES, VARIANTS } from '../../contract/enums.js';
+import { type BacktestRequest, FillRule } from '../../contract/generated/volquote/v1/backtest.js';
+import { type BacktestSpec, backtestSettings, checkBacktest } from '../../research/backtest/spec.js';
+import { checkSizing } from '../../research/calibration/position-sizing.js';
+import { Faults } from '../faults.js';
+import { overlayModel, overlayVenue } from '../overrides.js';
+import type { Presets } from '../presets/presets.js';
+import { resolveModel } from '../resolve-model.js';
+import { resolveVenue } from '../resolve-venue.js';
+import { findUnusableSettings, isOptionVariant, withoutUnusedSettings } from '../unusable-settings.js';
+import { calibrationRequestOf, choicesOf, withAnyCalibration } from './walk-forward.js';
 
 export const FILL_RULES = enumNames(FillRule, 'FILL_RULE');
 
 /** A valid request with its preset and defaults filled in. It throws what would fail on any data. */
 export function resolveBacktest(request: BacktestRequest, presets: Presets): BacktestRequest {
   const faults = new Faults();
-  const preset = presets.find(request.preset);
+  const walks = request.walkForward !== undefined;
+  const named = presets.find(request.preset);
+  const preset = walks ? choicesOf(named, request) : named;
+  if (request.typicalPosition !== undefined && !walks) faults.add('typicalPosition', 'needs walkForward');
   const variant = VARIANTS.short(request.variant ?? preset?.variant) ?? 'stock';
   if (isOptionVariant(variant)) {
     faults.add('variant', `must be a stock variant, since the data hold no option trades, got ${variant}`);
@@ -27,7 +28,6 @@ export function resolveBacktest(request: BacktestRequest, presets: Presets): Bac
   findUnusableSettings(request.model ?? {}, variant, undefined, (field, description) => faults.add(field, description));
   if (request.venue?.option !== undefined) faults.add('venue.option', `is not used by the variant ${variant}`);
   const venue = { ...overlayVenue(preset?.venue, request.venue), option: undefined };
-  resolveVenue(venue, 'venue', faults);
 
   const ownStrategy = STRATEGIES.full(METHODS.short(preset?.method) ?? 'asymptotic');
   const completed: BacktestRequest = {
@@ -39,31 +39,26 @@ export function resolveBacktest(request: BacktestRequest, presets: Presets): Bac
     varianceHalfLife: request.varianceHalfLife ?? preset?.tracking?.varianceHalfLife,
     strategies: request.strategies.length > 0 ? request.strategies : [ownStrategy, 'STRATEGY_SYMMETRIC'],
   };
-  const spec = specOf(completed, faults);
-  faults.throwIfAny();
-  checkBacktest(spec);
-  const { fillRule, markOutHorizons, ...settings } = backtestSettings(spec);
-  return { ...completed, ...settings, fillRule: FILL_RULES.full(fillRule), markOutHorizons: [...markOutHorizons] };
+  if (walks) checkSizing(calibrationRequestOf(completed));
+  const spec = checkedSpecOf(walks ? withAnyCalibration(completed) : completed, faults);
+  const { fillRule, markOutHorizons, latency, initialInventory, ...ofModel } = backtestSettings(spec);
+  const settings = {
+    latency,
+    initialInventory,
+    fillRule: FILL_RULES.full(fillRule),
+    markOutHorizons: [...markOutHorizons],
+  };
+  // Defaults that follow from the model wait for each day's.
+  return { ...completed, ...settings, ...(!walks && ofModel) };
 }
 
-/** Replays a resolved request, for a job and for the command alike. */
-export function backtestResult(
-  data: MarketData,
-  resolved: BacktestRequest,
-  onProgress?: ProgressListener,
-): BacktestResult {
-  const result = backtest(data, specOf(resolved, new Faults()), { onProgress });
-  return {
-    ...result,
-    strategies: result.strategies.map(({ profitRange, ...outcome }) => ({
-      ...outcome,
-      strategy: STRATEGIES.full(outcome.strategy),
-      messagesPerFill: outcome.fills > 0 ? outcome.messages / outcome.fills : undefined,
-    })),
-    warnings: [...result.warnings, ...outcomeWarnings(result.strategies)],
-    days: [],
-    data: summarise(data),
-  };
+/** The spec of a request that has all of its model. It throws what is missing or at odds. */
+export function checkedSpecOf(request: BacktestRequest, faults = new Faults()): BacktestSpec {
+  resolveVenue(request.venue ?? {}, 'venue', faults);
+  const spec = specOf(request, faults);
+  faults.throwIfAny();
+  checkBacktest(spec);
+  return spec;
 }
 
 function specOf(request: BacktestRequest, faults: Faults): BacktestSpec {
