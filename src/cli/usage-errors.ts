@@ -5,7 +5,10 @@ import { VolquoteError } from '../errors.js';
 export function throwUsageErrors(command: Command): void {
   command.configureOutput({ outputError: () => undefined }).exitOverride(throwIfMisused);
   for (const option of command.options.filter(({ required }) => required)) {
-    const parse = option.parseArg ?? ((value: string) => value);
+    // A parser takes the place of commander's own, which gathers the values of a flag that takes several.
+    const plain = (value: string, previous: unknown): unknown =>
+      option.variadic ? [...((previous as string[] | undefined) ?? []), value] : value;
+    const parse = option.parseArg ?? plain;
     option.argParser((value, previous) => {
       // Commander would take the next flag for a value that was left out, and that flag would be lost.
       if (value.startsWith('--')) throw new InvalidArgumentError('Its value is missing.');
