@@ -7,6 +7,7 @@ const COMMANDS: Record<string, () => Command | Promise<Command>> = {
   worker: async () => (await import('./worker.js')).workerCommand(),
   quote: quoteCommand,
   price: priceCommand,
+  portfolio: async () => (await import('./portfolio.js')).portfolioCommand(),
   simulate: async () => (await import('./simulate.js')).simulateCommand(),
   frontier: async () => (await import('./simulate.js')).frontierCommand(),
   reproduce: async () => (await import('./reproduce.js')).reproduceCommand(),

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { extname, join } from 'node:path';
+import { extname, join, sep } from 'node:path';
 import type { FastifyInstance } from 'fastify';
 import { builtFile } from '../../package-files.js';
 import type { Host } from '../access/host.js';
@@ -17,7 +17,12 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 /** The modules outside src/web that the page imports. They import nothing else. */
-const SHARED_MODULES = ['report/numbers.js', 'report/charts/chart-axis.js', 'report/charts/palette.js'];
+const SHARED_MODULES = [
+  'report/numbers.js',
+  'report/charts/chart-axis.js',
+  'report/charts/palette.js',
+  'report/portfolio/chain-view.js',
+];
 
 /** The browser bundles, which lie beside each package's entry. d3 is the copy that Plot itself depends on. */
 function libraryFiles(): [string, string][] {
@@ -31,16 +36,19 @@ function libraryFiles(): [string, string][] {
 
 /** Every URL of the page, with its file. No part of a request ever becomes a path. */
 function playgroundFiles(): [string, string][] {
-  const scripts = readdirSync(builtFile('web')).flatMap((name) => (name.endsWith('.js') ? `web/${name}` : []));
-  const assets = [...scripts, ...SHARED_MODULES, 'web/static/style.css', 'web/static/icon.svg'];
+  const own = readdirSync(builtFile('web'), { recursive: true, encoding: 'utf8' })
+    .filter((name) => /\.(js|css|svg)$/.test(name))
+    .map((name) => `web/${name.replaceAll(sep, '/')}`);
+  const assets = [...own, ...SHARED_MODULES];
   return [
     ['/', builtFile('web/static/index.html')],
+    ['/chain', builtFile('web/static/chain.html')],
     ...assets.map((name): [string, string] => [`/assets/${name}`, builtFile(name)]),
     ...libraryFiles(),
   ];
 }
 
-/** The playground at `/`. It holds no data, so it needs no key; the calls that it makes do. */
+/** The playground at `/`, with its chain view at `/chain`. It holds no data, so it needs no key; the calls that it makes do. */
 export function addPlayground(app: FastifyInstance, host: Host): void {
   const config = routeConfig(host, 'playground', 'open');
   const headers = {
@@ -48,15 +56,15 @@ export function addPlayground(app: FastifyInstance, host: Host): void {
     'x-content-type-options': 'nosniff',
     'cache-control': 'no-cache',
   };
-  const read = async (url: string, file: string): Promise<Buffer> => {
+  const read = async (file: string): Promise<Buffer> => {
     const content = await readFile(file);
-    if (url !== '/' || !host.keys.required) return content;
+    if (extname(file) !== '.html' || !host.keys.required) return content;
     return Buffer.from(content.toString().replace('data-keys="none"', 'data-keys="required"'));
   };
   for (const [url, file] of playgroundFiles()) {
     let content: Buffer | undefined;
     app.get(url, { config }, async (request, reply) => {
-      content ??= await read(url, file);
+      content ??= await read(file);
       recordSuccess(request);
       return reply.headers(headers).type(TYPES[extname(file)]).send(content);
     });

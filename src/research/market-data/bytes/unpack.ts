@@ -10,6 +10,8 @@ export type DataSource =
   { readonly name: string; readonly path: string } | { readonly name: string; readonly bytes: Uint8Array };
 
 export type FileKind = 'trades' | 'quotes';
+/** Market data, or a portfolio's instruments. */
+export type TableKind = FileKind | 'instruments';
 
 export interface ReadPosition {
   /** How much of the file has been read, from 0 to 1. It stays 0 for a pipe. */
@@ -21,7 +23,11 @@ export interface ReadPosition {
 const CHUNK_BYTES = 256 * 1024;
 const MOST_ZIP_ENTRIES = 1000;
 const NOT_DATA = /\/$|(^|\/)(__MACOSX\/|\.)|readme|licen[cs]e|\.checksum$/i;
-const NAMED_FOR: Record<FileKind, RegExp> = { trades: /trade|message/i, quotes: /quote|book|bbo/i };
+const NAMED_FOR: Record<TableKind, RegExp> = {
+  trades: /trade|message/i,
+  quotes: /quote|book|bbo/i,
+  instruments: /instrument|position|chain/i,
+};
 
 /** Formats that people will try, by their first bytes in hexadecimal. */
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
@@ -38,7 +44,7 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
 /** Streams the content of a plain, gzip or zip file, told apart by its first bytes. */
 export async function* unpack(
   source: DataSource,
-  kind: FileKind,
+  kind: TableKind,
   maxBytes: number,
   position: ReadPosition,
 ): AsyncGenerator<Buffer> {
@@ -69,7 +75,7 @@ function otherFormat(name: string, format: string): VolquoteError {
   return dataError('UNREADABLE_FILE', name, `is in ${format} format; convert it to CSV, plain or in gzip or zip`);
 }
 
-async function* content(source: DataSource, kind: FileKind, position: ReadPosition): AsyncGenerator<Buffer> {
+async function* content(source: DataSource, kind: TableKind, position: ReadPosition): AsyncGenerator<Buffer> {
   const stored = storedBytes(source, position);
   try {
     const first = await stored.next();
@@ -120,7 +126,7 @@ function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
-async function* unzip(source: DataSource, kind: FileKind, position: ReadPosition): AsyncGenerator<Buffer> {
+async function* unzip(source: DataSource, kind: TableKind, position: ReadPosition): AsyncGenerator<Buffer> {
   const zip = await ('bytes' in source
     ? yauzl.fromBufferPromise(asBuffer(source.bytes))
     : yauzl.openPromise(source.path, { autoClose: false }));
@@ -143,7 +149,7 @@ async function* unzip(source: DataSource, kind: FileKind, position: ReadPosition
 }
 
 /** The archive's only data file, or the only one that is named for this kind of data. */
-async function chooseEntry(zip: yauzl.ZipFile, name: string, kind: FileKind): Promise<yauzl.Entry> {
+async function chooseEntry(zip: yauzl.ZipFile, name: string, kind: TableKind): Promise<yauzl.Entry> {
   if (zip.entryCount > MOST_ZIP_ENTRIES) {
     throw dataError('AMBIGUOUS_DATA', name, `holds ${zip.entryCount} files; unpack the one with the ${kind}`);
   }

@@ -1,3 +1,4 @@
+import type { TableKind } from '../bytes/unpack.js';
 import { dataError, optionName, shown, UnreadableRow } from '../data-error.js';
 import type { DecimalMark } from '../read-options.js';
 import type { RowScanner } from './row-scanner.js';
@@ -20,7 +21,7 @@ export class NumberReader {
   private markByte = -1;
 
   constructor(
-    private readonly table: Table,
+    private readonly table: Table<TableKind>,
     columns: readonly (number | undefined)[],
     declared: DecimalMark | undefined,
   ) {

@@ -1,5 +1,5 @@
 import { readAtLeast, toUtf8 } from '../bytes/decode.js';
-import { type DataSource, type FileKind, prepend, type ReadPosition, unpack } from '../bytes/unpack.js';
+import { type DataSource, type FileKind, prepend, type ReadPosition, type TableKind, unpack } from '../bytes/unpack.js';
 import { dataError, optionName } from '../data-error.js';
 import type { ReadSettings } from '../read-options.js';
 import { CARRIAGE_RETURN, LINE_FEED, RowScanner } from './row-scanner.js';
@@ -10,9 +10,9 @@ export interface SampleRow {
 }
 
 /** A delimited file whose start has been looked at, and whose rows have yet to be read. */
-export interface Table {
+export interface Table<Kind extends TableKind = FileKind> {
   readonly name: string;
-  readonly kind: FileKind;
+  readonly kind: Kind;
   readonly delimiter: string;
   readonly header: SampleRow | undefined;
   /** The first rows of data, at least one, from which formats are worked out. */
@@ -38,12 +38,12 @@ const LONGEST_LINE = 64 * 1024;
 const DELIMITERS = ['\t', ';', '|', ','];
 const LINE_BREAK = Buffer.from('\n');
 
-export async function openTable(
+export async function openTable<Kind extends TableKind>(
   source: DataSource,
-  kind: FileKind,
+  kind: Kind,
   settings: ReadSettings,
   isColumnName: (name: string) => boolean,
-): Promise<Table> {
+): Promise<Table<Kind>> {
   const { name } = source;
   const position = { fraction: 0 };
   const chunks = toUtf8(unpack(source, kind, settings.maxUnpackedBytes, position), settings.encoding);
@@ -53,7 +53,8 @@ export async function openTable(
     const { delimiter, rows } = splitSample(name, head);
     const header = findHeader(rows, isColumnName);
     const firstLine = header ? header.line + 1 : (firstDataRow(rows)?.line ?? 1);
-    const sample = rows.filter(({ line, cells }) => line >= firstLine && holdsData(cells));
+    // A held stock's row has one number, its position.
+    const sample = rows.filter(({ line, cells }) => line >= firstLine && (kind === 'instruments' || holdsData(cells)));
     if (sample.length === 0) throw dataError('NO_USABLE_ROWS', name, `holds no rows of ${kind}`);
     const pieces = () => scanPieces(name, new RowScanner(delimiter.charCodeAt(0)), prepend(head, chunks));
     return { name, kind, delimiter, header, sample, width: usualWidth(sample), firstLine, position, pieces, close };
@@ -64,7 +65,7 @@ export async function openTable(
 }
 
 /** The sample's values in one column, without blanks. */
-export function sampleColumn(table: Table, column: number | undefined): string[] {
+export function sampleColumn(table: Table<TableKind>, column: number | undefined): string[] {
   return column === undefined ? [] : table.sample.map(({ cells }) => cells[column] ?? '').filter(Boolean);
 }
 
