@@ -35,6 +35,33 @@ tests:
           - exp_labels: { severity: critical, instance: a }
             exp_annotations: { summary: a cannot reach or write the job store. }
 
+  - name: one ruinous quote is enough, and a quote through the book is not
+    interval: 1m
+    input_series:
+      - { series: 'volquote_quote_warnings_total{reason="far_through_mid"}', values: 0x5 1x10 }
+      - { series: 'volquote_quote_warnings_total{reason="crosses_book"}', values: 0+10x15 }
+    alert_rule_test:
+      - { eval_time: 5m, alertname: VolquoteSuspectQuotes }
+      - eval_time: 7m
+        alertname: VolquoteSuspectQuotes
+        exp_alerts:
+          - exp_labels: { severity: critical, reason: far_through_mid }
+            exp_annotations: { summary: Quotes that may lose money are going out with the warning far_through_mid. }
+      - { eval_time: 14m, alertname: VolquoteSuspectQuotes }
+
+  - name: sides that stay withheld for bad inputs, not for a blip or a full position
+    interval: 1m
+    input_series:
+      - { series: 'volquote_withheld_sides_total{reason="mid_outside_book"}', values: 0+2x15 }
+      - { series: 'volquote_withheld_sides_total{reason="crossed_book"}', values: 0x6 2x9 }
+      - { series: 'volquote_withheld_sides_total{reason="inventory_limit"}', values: 0+100x15 }
+    alert_rule_test:
+      - eval_time: 8m
+        alertname: VolquoteBadMarketInputs
+        exp_alerts:
+          - exp_labels: { severity: warning, reason: mid_outside_book }
+            exp_annotations: { summary: Sides have been withheld for mid_outside_book for five minutes. }
+
   - name: the service's errors, not the clients'
     interval: 1m
     input_series:

@@ -1,4 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { GUARD_REASONS } from '../../quoting/venue/guards.js';
+import { ReasonCounts } from './reason-counts.js';
 
 const PREFIX = 'volquote_';
 const CALL_SECONDS = [5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 2.5, 10, 60];
@@ -27,6 +29,11 @@ export class Metrics {
   readonly quotes = this.counter('quotes_total', 'Quotes given, singly or in a batch or a stream.', [
     'variant',
     'method',
+  ]);
+  readonly warnings = this.reasonCounts('quote_warnings_total', 'Warnings on quotes and prices.', GUARD_REASONS);
+  readonly withheld = this.reasonCounts('withheld_sides_total', 'Bids and asks that were withheld.', [
+    ...GUARD_REASONS,
+    'mid_outside_book',
   ]);
   readonly itemErrors = this.counter('item_errors_total', 'Items of batches and streams that got an error.', [
     'status',
@@ -103,6 +110,12 @@ export class Metrics {
 
   private counter<Label extends string>(name: string, help: string, labelNames: Label[]): Counter<Label> {
     return new Counter({ name: PREFIX + name, help, labelNames, registers: [this.registry] });
+  }
+
+  private reasonCounts(name: string, help: string, watched: readonly string[]): ReasonCounts {
+    const counts = new ReasonCounts(this.counter(name, help, ['reason']), watched);
+    this.beforeScrape(() => counts.flush());
+    return counts;
   }
 
   private gauge<Label extends string>(name: string, help: string, labelNames: Label[]): Gauge<Label> {
