@@ -1,7 +1,7 @@
 import type { Preset } from '../contract/generated/volquote/v1/model.js';
 import type { Variant as AnyVariant } from '../models/core/model.js';
 
-export type Value = number | string;
+export type Value = number | string | boolean;
 
 /** One input, by its dotted path in a request. */
 export interface FieldSpec {
@@ -14,6 +14,8 @@ export interface FieldSpec {
   /** What an empty input means, where the preset has nothing. */
   readonly placeholder?: string;
   readonly choices?: readonly string[];
+  /** A choice of off or on, sent as a boolean. */
+  readonly isSwitch?: boolean;
   /** The input is sent as text even when it reads as a number. */
   readonly isText?: boolean;
 }
@@ -52,7 +54,7 @@ export function suggestedHorizon({ model }: Preset): number {
 
 function valueAt(preset: Preset, path: string): Value | undefined {
   const value = path.split('.').reduce<unknown>((parent, name) => (parent as Record<string, unknown>)?.[name], preset);
-  return typeof value === 'string' ? value.replace('OPTION_TYPE_', '').toLowerCase() : (value as number | undefined);
+  return typeof value === 'string' ? value.replace('OPTION_TYPE_', '').toLowerCase() : (value as Value | undefined);
 }
 
 function withPreset(preset: Preset, specs: readonly FieldSpec[]): FieldSpec[] {
@@ -65,6 +67,10 @@ export function modelSpecs(preset: Preset, variant: Variant): FieldSpec[] {
   const horizon = preset.model?.openEnded && !hasOption ? undefined : suggestedHorizon(preset);
   const limit = Number(((preset.model?.orderSize ?? 1) * (hasOption ? OPTION_LIMIT : STOCK_LIMIT)).toPrecision(12));
   const fee = { path: 'model.clearingFee', label: 'Clearing fee β', placeholder: '0' };
+  const steering = [
+    { path: 'model.targetInventory', label: 'Target inventory', placeholder: '0' },
+    { path: 'model.priceDrift', label: 'Price drift μ', placeholder: '0' },
+  ];
   return withPreset(preset, [
     { path: 'model.riskAversion', label: 'Risk aversion γ' },
     { path: 'model.horizon', label: 'Horizon T', initial: horizon, placeholder: 'open-ended' },
@@ -77,7 +83,27 @@ export function modelSpecs(preset: Preset, variant: Variant): FieldSpec[] {
     ...(variant === 'option_hedged' ? [] : [fee]),
     { path: 'model.orderSize', label: 'Order size', placeholder: '1' },
     { path: 'model.inventoryLimit', label: 'Inventory limit', initial: limit },
-    { path: 'venue.tickSize', label: 'Tick size', placeholder: 'none' },
+    ...(hasOption ? [] : steering),
+  ]);
+}
+
+/** The venue's commonest rules, and the book of each leg that is quoted. */
+export function venueSpecs(preset: Preset, variant: Variant): FieldSpec[] {
+  const optional = (path: string, label: string, placeholder = 'none'): FieldSpec => ({ path, label, placeholder });
+  const stockBook = [optional('state.bestBid', 'Best bid'), optional('state.bestAsk', 'Best ask')];
+  const optionBook = [
+    optional('state.optionBestBid', 'Option best bid'),
+    optional('state.optionBestAsk', 'Option best ask'),
+  ];
+  return withPreset(preset, [
+    optional('venue.tickSize', 'Tick size', preset.venue?.tickTable?.length ? "the preset's table" : 'none'),
+    optional('venue.lotSize', 'Lot size'),
+    optional('venue.makerFeeRate', 'Maker fee rate', '0'),
+    optional('venue.makerFee', 'Maker fee per unit', '0'),
+    ...(variant === 'option_hedged' ? [] : stockBook),
+    ...(isOptionVariant(variant) ? optionBook : []),
+    { path: 'venue.postOnly', label: 'Post-only', isSwitch: true },
+    { path: 'venue.strict', label: 'Strict guards', isSwitch: true },
   ]);
 }
 

@@ -6,6 +6,17 @@ export type Json = Record<string, unknown>;
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
+const SWITCH = ['off', 'on'];
+/** A number with more digits than were ever typed is a fitted one, and is shown to fewer. */
+const TYPED_DIGITS = 10;
+const SHOWN_DIGITS = 4;
+
+function textOf(value: Value | undefined): string {
+  if (typeof value === 'boolean') return SWITCH[Number(value)];
+  const isFitted = typeof value === 'number' && Number(value.toPrecision(TYPED_DIGITS)) !== value;
+  return String(isFitted && !Number.isInteger(value) ? Number(value.toPrecision(SHOWN_DIGITS)) : (value ?? ''));
+}
+
 /** A labelled input with room for its error. */
 export class Field {
   readonly root: HTMLElement;
@@ -13,11 +24,12 @@ export class Field {
   protected readonly error: HTMLElement;
 
   constructor(readonly spec: FieldSpec) {
-    const { path: id, label, preset, initial, placeholder, choices } = spec;
+    const { path: id, label, preset, initial, placeholder, isSwitch } = spec;
+    const choices = isSwitch ? SWITCH : spec.choices;
     this.input = choices
       ? element('select', { id }, ...choices.map((choice) => new Option(choice)))
-      : element('input', { id, autocomplete: 'off', placeholder: String(preset ?? placeholder ?? '') });
-    this.input.value = String(preset ?? initial ?? '');
+      : element('input', { id, autocomplete: 'off', placeholder: textOf(preset ?? placeholder) });
+    this.input.value = textOf(preset ?? initial ?? (isSwitch ? false : undefined));
     this.error = element('p', { id: `${id}-error`, className: 'error' });
     this.input.setAttribute('aria-describedby', this.error.id);
     this.root = element(
@@ -29,11 +41,22 @@ export class Field {
     );
   }
 
-  /** Text that is not a number stays text, for the service to refuse by name. An empty input is the preset's value. */
+  /**
+   * Text that is not a number stays text, for the service to refuse by name. An input that is empty, or that still shows
+   * the preset's value, has that value to every digit.
+   */
   get value(): Value | undefined {
     const text = this.input.value.trim();
-    if (text === '') return this.spec.preset;
+    const { preset, initial, isSwitch } = this.spec;
+    if (text === '' || text === textOf(preset)) return preset;
+    if (isSwitch) return text === 'on' || (preset === undefined ? undefined : false);
+    if (text === textOf(initial)) return initial;
     return !this.spec.isText && DECIMAL.test(text) && Number.isFinite(Number(text)) ? Number(text) : text;
+  }
+
+  /** Says what an empty input stands for. */
+  showPlaceholder(text: string): void {
+    this.input.setAttribute('placeholder', text);
   }
 
   showError(description: string | undefined): void {

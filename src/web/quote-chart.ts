@@ -25,12 +25,12 @@ export interface Curve {
   readonly quotes: readonly (Quote | undefined)[];
 }
 
-/** The positions at which a leg is charted: whole orders, within its limit. */
-export function sweepOf({ position, orderSize, maxOrders }: Leg): number[] {
-  const reach = Math.min(maxOrders, Math.max(USUAL_REACH, Math.ceil(Math.abs(position) / orderSize)));
+/** The positions at which a leg is charted: whole orders from its target, within its limit. */
+export function sweepOf({ position, target, orderSize, maxOrders }: Leg): number[] {
+  const reach = Math.min(maxOrders, Math.max(USUAL_REACH, Math.ceil(Math.abs(position - target) / orderSize)));
   const side = Math.min(reach, MAX_POINTS_A_SIDE);
   return Array.from({ length: 2 * side + 1 }, (_, index) =>
-    Number((Math.round(((index - side) * reach) / side) * orderSize).toPrecision(12)),
+    Number((target + Math.round(((index - side) * reach) / side) * orderSize).toPrecision(12)),
   );
 }
 
@@ -67,7 +67,7 @@ export function quoteChart(leg: Leg, curves: readonly Curve[], width: number): E
     (characters) => 24 + characters * CHARACTER_WIDTH,
   );
   const labelled = { labelAnchor: 'center', labelArrow: 'none' } as const;
-  const isInView = Math.abs(leg.position) <= Math.max(...positions);
+  const isInView = leg.position >= Math.min(...positions) && leg.position <= Math.max(...positions);
   return Plot.plot({
     ...{ width, height: HEIGHT, marginLeft, marginTop: 12, marginBottom: 42, marginRight: 16 },
     ariaLabel: `${name} quotes against inventory`,

@@ -14,8 +14,12 @@ const MAX_DECIMALS = 20;
 interface Answer {
   readonly quote?: Quote;
   readonly failure?: Failure;
+  /** Why the method was not asked. */
+  readonly note?: string;
   readonly sweeps: readonly (Quote | undefined)[][];
 }
+
+const NEEDS_HORIZON: Answer = { note: 'Needs a horizon; this model is open-ended.', sweeps: [] };
 
 /** Bid, ask and spread, with the decimals that show the spread to four digits however large the mid is. */
 function priceCells({ bid, ask, spread }: Partial<LegQuote> = {}): string[] {
@@ -53,13 +57,15 @@ export class QuotePanel {
     byId('quotes').setAttribute('aria-busy', 'true');
     if (this.preset !== this.setup.preset) {
       this.preset = this.setup.preset;
-      this.curlMethod.value = shortName(this.preset.method ?? 'METHOD_CLOSED_FORM');
+      const usual = this.setup.isOpenEnded ? 'METHOD_ASYMPTOTIC' : 'METHOD_CLOSED_FORM';
+      this.curlMethod.value = shortName(this.preset.method ?? usual);
     }
     this.showCurl();
     for (const method of METHODS) {
       setTimeout(async () => {
         if (signal.aborted) return;
-        answers.set(method, await this.ask({ ...request, method }, legs, signal));
+        const needsHorizon = method === 'closed_form' && this.setup.isOpenEnded;
+        answers.set(method, needsHorizon ? NEEDS_HORIZON : await this.ask({ ...request, method }, legs, signal));
         if (signal.aborted) return;
         [this.answers, this.legs] = [answers, legs];
         this.show();
@@ -89,12 +95,7 @@ export class QuotePanel {
     );
     const rows = METHODS.map((method) => [swatch(method), ...this.cells(this.answers.get(method), columns.length)]);
     byId('quote-table').replaceChildren(table(['Method', ...columns], rows));
-    const notes = answers.flatMap(({ quote }) => [
-      ...(quote?.warnings ?? []),
-      ...(quote?.stock?.withheld ?? []),
-      ...(quote?.option?.withheld ?? []),
-    ]);
-    byId('quote-notes').textContent = [...new Set(notes.map(({ message }) => message))].join(' · ');
+    this.showNotes();
     showViolations(
       this.setup.fields,
       answers.flatMap(({ failure }) => failure?.fieldViolations ?? []),
@@ -103,8 +104,22 @@ export class QuotePanel {
     byId('quotes').setAttribute('aria-busy', String(answers.length < METHODS.length));
   }
 
+  /** Each warning and withheld side once, after the methods that gave it. */
+  private showNotes(): void {
+    const methodsOf = new Map<string, Set<Method>>();
+    for (const method of METHODS) {
+      const { warnings = [], stock, option } = this.answers.get(method)?.quote ?? {};
+      for (const { message } of [...warnings, ...(stock?.withheld ?? []), ...(option?.withheld ?? [])]) {
+        methodsOf.set(message, (methodsOf.get(message) ?? new Set()).add(method));
+      }
+    }
+    const notes = [...methodsOf].map(([message, methods]) => `${[...methods].join(', ')}: ${message}.`);
+    byId('quote-notes').replaceChildren(...notes.map((note) => element('p', { className: 'hint' }, note)));
+  }
+
   private cells(answer: Answer | undefined, colSpan: number): (Node | string)[] {
     if (answer === undefined) return [element('td', { colSpan, className: 'hint' }, 'Solving…')];
+    if (answer.note) return [element('td', { colSpan, className: 'hint' }, answer.note)];
     if (answer.failure) return [element('td', { colSpan, className: 'error' }, answer.failure.message)];
     return this.legs.flatMap(({ name }) => priceCells(answer.quote?.[name]));
   }

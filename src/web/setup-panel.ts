@@ -9,6 +9,7 @@ import {
   VARIANT_NOTES,
   type Variant,
   variantSpecs,
+  venueSpecs,
 } from './field-specs.js';
 
 /** A preset has no mid, so the page starts from the paper's, or from the strike. */
@@ -22,6 +23,8 @@ export interface Leg {
   /** The state's field for its position. */
   readonly field: 'inventory' | 'optionInventory';
   readonly position: number;
+  /** The position around which its limit lies. */
+  readonly target: number;
   readonly orderSize: number;
   /** The whole orders that fit within its limit. */
   readonly maxOrders: number;
@@ -77,11 +80,11 @@ export class SetupPanel {
 
   /** A quote request without its method. */
   request(): Json {
-    const { name, venue } = this.preset;
-    const request = writeFields({ preset: name, variant: this.variant }, this.fields);
-    // The page has no order book to stay behind.
-    if (venue?.postOnly) assign(request, 'venue.postOnly', false);
-    if (venue?.option?.postOnly && isOptionVariant(this.variant)) assign(request, 'venue.option.postOnly', false);
+    const request = writeFields({ preset: this.preset.name, variant: this.variant }, this.fields);
+    for (const [path, price] of this.assumedBook()) {
+      if (this.valueOf(path) === undefined && price !== undefined) assign(request, path, price);
+    }
+    if (this.lacksOptionBook()) assign(request, 'venue.option.postOnly', false);
     return request;
   }
 
@@ -90,13 +93,36 @@ export class SetupPanel {
     const stockLimit = this.positive('model.inventoryLimit', DEFAULT_REACH * orderSize);
     const leg = (name: Leg['name'], field: Leg['field'], limit: number): Leg => {
       const maxOrders = Math.max(1, Math.floor(Number((limit / orderSize).toPrecision(12))));
-      return { name, field, position: Number(this.sliders[field].value) || 0, orderSize, maxOrders };
+      const target = Number(this.valueOf('model.targetInventory')) || 0;
+      return { name, field, position: Number(this.sliders[field].value) || 0, target, orderSize, maxOrders };
     };
     const option = leg('option', 'optionInventory', this.positive('model.option.inventoryLimit', stockLimit));
     return [
       ...(this.variant === 'option_hedged' ? [] : [leg('stock', 'inventory', stockLimit)]),
       ...(isOptionVariant(this.variant) ? [option] : []),
     ];
+  }
+
+  /** Post-only needs a book. Where none is typed, it lies a tick either side of the mid, and moves with it. */
+  private assumedBook(): [path: string, price: number | undefined][] {
+    const mid = this.valueOf('state.midPrice');
+    const needed = this.valueOf('venue.postOnly') === true && this.variant !== 'option_hedged';
+    const rows = this.preset.venue?.tickTable ?? [];
+    const row = rows.findLast(({ from = 0 }) => from <= Number(mid)) ?? rows.at(0);
+    const tick = this.positive('venue.tickSize', row?.tickSize ?? 0);
+    const at = (offset: number): number | undefined =>
+      needed && typeof mid === 'number' ? Number((mid + offset).toPrecision(12)) : undefined;
+    return [
+      ['state.bestBid', at(-tick)],
+      ['state.bestAsk', at(tick)],
+    ];
+  }
+
+  /** An option's mid is not known before it is quoted, so no book can be assumed for it. */
+  private lacksOptionBook(): boolean {
+    const postOnly = this.preset.venue?.option?.postOnly ?? this.valueOf('venue.postOnly') === true;
+    const typed = this.valueOf('state.optionBestBid') ?? this.valueOf('state.optionBestAsk');
+    return isOptionVariant(this.variant) && postOnly && typed === undefined;
   }
 
   private valueOf(path: string): unknown {
@@ -113,16 +139,21 @@ export class SetupPanel {
     const { description, variant, model, venue } = this.preset;
     const needsBook = variant === 'VARIANT_ORDER_BOOK';
     byId('preset-description').textContent = needsBook ? `${description} ${NEEDS_BOOK}` : description;
-    byId('post-only-note').hidden = !(venue?.postOnly || venue?.option?.postOnly);
     this.variantSelect.value = needsBook ? 'stock' : shortName(variant ?? 'VARIANT_STOCK');
+    const { minPrice = -Infinity, maxPrice = Infinity } = venue ?? {};
+    const isBounded = maxPrice - minPrice < Infinity && !(minPrice < DEFAULT_MID && DEFAULT_MID < maxPrice);
     const slider = (name: string, label: string, initial: number): [string, SliderField] => [
       name,
       new SliderField({ path: `state.${name}`, label, initial }),
     ];
     this.sliders = Object.fromEntries([
-      slider('midPrice', 'Mid price s', model?.option?.strike ?? DEFAULT_MID),
+      slider(
+        'midPrice',
+        'Mid price s',
+        model?.option?.strike ?? (isBounded ? tidy((minPrice + maxPrice) / 2) : DEFAULT_MID),
+      ),
       slider('variance', 'Variance ν', model?.longRunVariance ?? 1),
-      slider('inventory', 'Inventory q', 0),
+      slider('inventory', 'Inventory q', model?.targetInventory ?? 0),
       slider('optionInventory', 'Option inventory q°', 0),
       slider('time', 'Time t', 0),
     ]);
@@ -137,6 +168,7 @@ export class SetupPanel {
     const groups = {
       'variant-fields': variantSpecs(preset, variant, this.positive('state.midPrice', DEFAULT_MID)),
       'model-fields': modelSpecs(preset, variant),
+      'venue-fields': venueSpecs(preset, variant),
     };
     this.parameters = Object.entries(groups).flatMap(([id, specs]) => {
       const fields = specs.map((spec) => edited.find((field) => field.spec.path === spec.path) ?? new Field(spec));
@@ -159,10 +191,14 @@ export class SetupPanel {
     time.root.hidden = this.isOpenEnded;
     inventory.root.hidden = true;
     optionInventory.root.hidden = true;
-    for (const { field, orderSize, maxOrders } of this.legs()) {
+    for (const { field, target, orderSize, maxOrders } of this.legs()) {
       this.sliders[field].root.hidden = false;
-      this.sliders[field].setRange(-maxOrders * orderSize, maxOrders * orderSize, orderSize);
+      this.sliders[field].setRange(target - maxOrders * orderSize, target + maxOrders * orderSize, orderSize);
     }
+    for (const [path, price] of this.assumedBook()) {
+      this.fields.find(({ spec }) => spec.path === path)?.showPlaceholder(String(price ?? 'none'));
+    }
+    byId('post-only-note').hidden = !this.lacksOptionBook();
     this.onChange();
   }
 }

@@ -14,7 +14,7 @@ const OPEN_ENDED = {
   description: '<img src=x onerror=alert(1)>',
   method: 'asymptotic',
   model: {
-    ...{ openEnded: true, riskAversion: 0.02, meanReversion: 0.001, longRunVariance: 0.09, volOfVariance: 0.005 },
+    ...{ openEnded: true, riskAversion: 0.02, meanReversion: 0.001, longRunVariance: 0.09, volOfVariance: 0.005 / 1.1 },
     ...{ correlation: 0, arrivalRate: 0.8, arrivalDecay: 6, orderSize: 0.1 },
   },
   venue: { tickSize: 0.01, postOnly: true },
@@ -130,6 +130,29 @@ describe('the playground', () => {
     await page.click('#run');
     expect(await errorOf(page, 'paths')).toContain('at least 1');
     expectRefusal(400);
+  });
+
+  it('opens an open-ended preset with no error, and rounds only what it shows', async () => {
+    const page = await goTo(open.httpUrl);
+    await page.selectOption('#preset', { label: NAME });
+    await settled(page);
+    expect(await page.locator('.error:not(:empty)').count()).toBe(0);
+    expect(await cellsOf(page, 'closed_form')).toEqual([expect.stringContaining('Needs a horizon')]);
+    expect(await input(page, 'model.volOfVariance').inputValue()).toBe('0.004545');
+    expect(await page.textContent('#quote-curl')).not.toContain('volOfVariance');
+  });
+
+  it('takes fees, a book and post-only', async () => {
+    const page = await goTo(open.httpUrl);
+    const typed = { 'venue.tickSize': 0.05, 'venue.makerFee': 0.1, 'state.bestBid': 98.5, 'state.bestAsk': 98.6 };
+    for (const [path, value] of Object.entries(typed)) await input(page, path).fill(String(value));
+    await settled(page);
+    expect((await cellsOf(page, 'closed_form')).slice(0, 2)).toEqual(['99.000', '100.950']);
+    expect(await page.textContent('#quote-notes')).toContain('would trade at once against the best ask of 98.6');
+    await input(page, 'venue.postOnly').selectOption('on');
+    await settled(page);
+    expect((await cellsOf(page, 'closed_form'))[0]).toBe('98.550');
+    expect(await page.textContent('#quote-notes')).toBe('');
   });
 
   it('shows progress, cancels, then runs a simulation and opens its report', async () => {
