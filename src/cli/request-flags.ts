@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { type DescField, type DescMessage, ScalarType } from '../contract/descriptors.js';
+import { type DescField, type DescMessage, messageNamed, ScalarType } from '../contract/descriptors.js';
 import { fieldError } from '../errors.js';
 import { readPresetFile } from '../requests/presets/preset-file.js';
 import { Presets } from '../requests/presets/presets.js';
@@ -26,7 +26,7 @@ export class RequestFlags {
 
   /** `skip` lists dotted paths that get no flag. */
   constructor(
-    message: DescMessage,
+    private readonly message: DescMessage,
     private readonly skip: readonly string[] = [],
   ) {
     this.collect(message, []);
@@ -45,6 +45,7 @@ export class RequestFlags {
   read(values: JsonObject): unknown {
     const file = values.request as string | undefined;
     const request = file === undefined ? {} : readDataFile(file === '-' ? 0 : file, 'INVALID_REQUEST_FILE');
+    dropCalibrationReport(request, this.message);
     for (const { option, field, path } of this.flags) {
       const value = values[option.attributeName()];
       if (value !== undefined) assign(request, path, parseValue(field, String(value)));
@@ -70,6 +71,15 @@ export class RequestFlags {
       );
       this.flags.push({ option, field, path });
     }
+  }
+}
+
+/** What `calibrate --json` prints is a request, beside an account of the fit and the fields of other calls. */
+function dropCalibrationReport(request: unknown, message: DescMessage): void {
+  if (typeof request !== 'object' || request === null || !('diagnostics' in request && 'model' in request)) return;
+  for (const { jsonName } of messageNamed('CalibrationResult').fields) {
+    const isRequestField = message.fields.some((field) => field.jsonName === jsonName);
+    if (!isRequestField || jsonName === 'data') delete (request as JsonObject)[jsonName];
   }
 }
 

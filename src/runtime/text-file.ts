@@ -16,13 +16,27 @@ export function readText(path: string | 0): string {
   }
 }
 
+/** To YAML a `//` or `/*` comment is text, which would be read as part of a name or give a baffling error. */
+function refuseJsonComment(text: string): void {
+  const looksLikeJson = /^\s*(\/[/*]|\{\s*(["}]|\/[/*]))/.test(text);
+  if (!looksLikeJson) return;
+  // Strings and YAML's comments are matched first, so that a slash within them is passed over.
+  for (const { 0: token, index } of text.matchAll(/"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|(?<![a-z]:)\/[/*]/g)) {
+    if (!token.startsWith('/')) continue;
+    const line = text.slice(0, index).split('\n').length;
+    throw new Error(`line ${line} has a comment, which JSON does not allow; remove it, or start it with # as in YAML`);
+  }
+}
+
 /** The data in a JSON or YAML file. A repeated key is an error in both. */
 export function readDataFile(path: string | 0, reason: string): unknown {
   // The parser takes longer to load than all the rest of a quote, so it waits until there is a file.
   const { parseDocument }: typeof Yaml = createRequire(import.meta.url)('yaml');
   try {
     // JSON is YAML, so one parser reads both and gives the line of a fault.
-    const document = parseDocument(readText(path).replace(/\r\n?/g, '\n'), { merge: true, stringKeys: true });
+    const text = readText(path).replace(/\r\n?/g, '\n');
+    refuseJsonComment(text);
+    const document = parseDocument(text, { merge: true, stringKeys: true });
     const [problem] = [...document.errors, ...document.warnings];
     if (problem !== undefined) throw new Error(problem.message.split('\n')[0].replace(/:$/, ''));
     return document.toJS();

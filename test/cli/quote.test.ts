@@ -57,6 +57,16 @@ test('the table has every digit of a price', () => {
   expect(runCli(flags).stdout.split(/[\s,]+/)).toEqual(expect.arrayContaining([mid, bid.price, ask.price].map(String)));
 });
 
+test('a price on no grid is rounded away from the other side', () => {
+  expect(runCli(['quote', ...FLAGS]).stdout).toMatch(/ask +101\.63667 .*\nbid +99\.90333 /);
+});
+
+test("the output of calibrate is a request, and a tick table is a flag's rows", () => {
+  const input = JSON.stringify({ ...QUOTE, model: {}, diagnostics: { warnings: [] }, data: { trades: 1 } });
+  const { stdout } = runCli(['quote', '--request', '-', '--tick-table', '0:0.25,100:2'], { input });
+  expect(stdout).toMatch(/ask +102 .*\nbid +99 /);
+});
+
 test.each([
   [['--tick-sise', '1'], "unknown option '--tick-sise' (Did you mean --tick-size?)"],
   [['--tick-size'], "'--tick-size <value>' argument missing"],

@@ -4,6 +4,7 @@ import { METHODS, VARIANTS } from '../../contract/enums.js';
 import type { LegQuote, OptionPrice, Quote, SideQuote, Warning } from '../../contract/generated/volquote/v1/quote.js';
 import { inProcessQuotes } from '../../requests/in-process.js';
 import { formatNumber, printJson, printTable } from '../output.js';
+import { priceText } from '../price-text.js';
 import { presetsOf, RequestFlags } from '../request-flags.js';
 import { addSettingOptions, settingsOf } from '../setting-options.js';
 
@@ -35,7 +36,7 @@ function printNumbers(numbers: object): void {
 }
 
 function printWarnings(warnings: readonly Warning[]): void {
-  for (const { message } of warnings) console.log(`warning: ${message}`);
+  for (const { reason, message } of warnings) console.log(`warning: ${message} (${reason})`);
 }
 
 function printPrice({ warnings, ...greeks }: OptionPrice): void {
@@ -56,17 +57,16 @@ function printQuote({ variant, method, value, errorEstimate, stock, option, opti
 }
 
 function printLeg(name: string, leg: LegQuote): void {
-  const rowsOf = (side: string, top: SideQuote | undefined, ladder: SideQuote[]): string[][] =>
+  const rowsOf = (side: 'bid' | 'ask', top: SideQuote | undefined, ladder: SideQuote[]): string[][] =>
     (ladder.length > 0 || top === undefined ? ladder : [top]).map(({ price, size, distance, intensity }, index) => [
       ladder.length > 1 ? `${side} ${index + 1}` : side,
-      // Rounding could move a price off its tick, or towards the other side.
-      String(price),
+      priceText(leg, price, side),
       String(size),
       formatNumber(distance),
       formatNumber(intensity),
     ]);
   console.log(
-    `\n${name}: mid ${leg.mid}, spread ${formatNumber(leg.spread)}, reservation price ${formatNumber(leg.reservationPrice, 10)}`,
+    `\n${name}: mid ${priceText(leg, leg.mid, 'mid')}, spread ${formatNumber(leg.spread)}, reservation price ${formatNumber(leg.reservationPrice, 10)}`,
   );
   printTable([
     ['side', 'price', 'size', 'distance', 'intensity'],

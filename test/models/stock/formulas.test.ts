@@ -61,7 +61,10 @@ test('an impact that grows from almost nothing still gives finite open-ended quo
 test('Avellaneda and Stoikov give their published spread', () => {
   // 2008, Table 1: an average spread of 1.49 at γ = 0.1, which is the spread half way to the horizon.
   const distances = closedDistances();
-  const policy = avellanedaStoikovPolicy({ riskAversion: 0.1, orderSize: 1, arrivalDecay: 1.5, horizon: 1 }, 4);
+  const policy = avellanedaStoikovPolicy(
+    { riskAversion: 0.1, orderSize: 1, targetInventory: 0, arrivalDecay: 1.5, horizon: 1 },
+    4,
+  );
   policy.distances({ ...STATE, inventory: 2, time: 0.5, variance: 99 }, distances);
   expect(distances.bid + distances.ask).toBeCloseTo(1.49, 2);
   expect((distances.ask - distances.bid) / 2).toBeCloseTo(-0.4, 12);

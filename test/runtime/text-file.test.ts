@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest';
+import { readDataFile } from '../../src/runtime/text-file.js';
+import { tempFile } from '../support/files.js';
+
+const read = (text) => readDataFile(tempFile('presets.json', text), 'INVALID_PRESET_FILE');
+
+test.each([
+  ['// our desk\n{"desk": {}}', 1],
+  ['{\n  // our desk\n  "desk": {}\n}', 2],
+  ['{\r\n  "desk": {\r\n    "description": "a \\" b" /* c */\r\n  }\r\n}', 3],
+  ['{"desk": {"model": {"horizon": 1// a day\n}}}', 1],
+])('the comment in %j is named, with its line', (text, line) => {
+  expect(() => read(text)).toThrow(`line ${line} has a comment, which JSON does not allow`);
+});
+
+test.each([
+  '{"description": "see https://example.com // or /* not */"}',
+  '{\n  # a // b\n  "description": "see https://example.com // or /* not */"\n}',
+  'description: see https://example.com // or /* not */',
+])('slashes in the text of %j are no comment', (text) => {
+  expect(read(text)).toEqual({ description: 'see https://example.com // or /* not */' });
+});
