@@ -39,8 +39,9 @@ export function saveCalibration(path: string, result: CalibrationResult, chosenN
     description,
     variant: VARIANTS.short(result.variant),
     method: METHODS.short(result.method),
-    model: result.model,
-    venue: { ...replaced?.venue, ...result.venue },
+    model: { ...result.model, ...steeringOf(replaced) },
+    // A tick table says more than the one tick that the data show.
+    venue: replaced?.venue?.tickTable?.length ? replaced.venue : { ...replaced?.venue, ...result.venue },
     tracking: result.tracking,
   };
   const target = stats === undefined ? path : realpathSync(path);
@@ -59,6 +60,15 @@ export function saveCalibration(path: string, result: CalibrationResult, chosenN
     throw refuse(`the preset ${show(name)} cannot be written: ${messageOf(error).replaceAll(draft, path)}`);
   }
   return name;
+}
+
+/** The target and the drift, which no data can show. A target's limit stays too, or a spot account could go short. */
+function steeringOf(replaced: Preset | undefined): Preset['model'] {
+  const { targetInventory, inventoryLimit, priceDrift } = replaced?.model ?? {};
+  return {
+    ...(targetInventory && { targetInventory, ...(inventoryLimit && { inventoryLimit }) }),
+    ...(priceDrift && { priceDrift }),
+  };
 }
 
 function withPreset(text: string, name: string, preset: object, asJson: boolean): string {

@@ -32,6 +32,15 @@ test.each([
   expect(readFileSync(path, 'utf8').match(/# \w+/g)).toEqual(text.match(/# \w+/g));
 });
 
+test('a preset that is replaced keeps its tick table, its drift, and its target with the limit around it', () => {
+  const model = { targetInventory: 5, inventoryLimit: 5, priceDrift: -0.001 };
+  const venue = { tickTable: [{ from: 0, tickSize: 0.5 }] };
+  const path = tempFile('presets.json', JSON.stringify({ spot: { model, venue } }));
+  saveCalibration(path, result, 'spot');
+  const [preset] = readPresetFile(path);
+  expect([preset.model, preset.venue]).toEqual([{ ...result.model, ...model }, venue]);
+});
+
 test('a preset that is replaced keeps its fees, and the file its mode and its link', () => {
   const path = tempFile(
     'presets.yaml',
