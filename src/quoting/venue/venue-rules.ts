@@ -1,4 +1,3 @@
-import { fillAllowed } from '../../models/core/model.js';
 import { type PriceGrid, priceGrid, type TickBand } from './price-grid.js';
 import { TickGrid } from './tick-grid.js';
 
@@ -76,42 +75,4 @@ export function feePerUnit(rules: VenueRules, price: number): number {
 /** An order's size, rounded down to whole lots. */
 export function placeableSize({ lots }: VenueRules, orderSize: number): number {
   return lots === undefined ? orderSize : lots.price(lots.below(orderSize, 0));
-}
-
-/** What the backtest's dealer knows of its instrument. */
-export interface Leg {
-  readonly mid: number;
-  readonly bestBid: number;
-  readonly bestAsk: number;
-  readonly inventory: number;
-  readonly inventoryLimit: number;
-  readonly orderSize: number;
-  readonly isOption: boolean;
-}
-
-export interface VenuePrices {
-  bid: number;
-  ask: number;
-}
-
-/** The backtest dealer's prices, after fees, the least spread, the grid, post-only and the limit. */
-export function applyVenueRules(rules: VenueRules, leg: Leg, bidDistance: number, askDistance: number): VenuePrices {
-  const { mid } = leg;
-  const { grid } = rules;
-  const fee = feePerUnit(rules, mid);
-  const widening = rules.minSpread > 0 ? Math.max(0, rules.minSpread - (bidDistance + askDistance + 2 * fee)) / 2 : 0;
-  let bid = mid - (bidDistance + fee) - widening;
-  let ask = mid + (askDistance + fee) + widening;
-  if (grid !== undefined) {
-    bid = Math.min(grid.floor(bid, mid), rules.postOnly ? grid.previous(leg.bestAsk) : Infinity);
-    ask = Math.max(grid.ceil(ask, mid), rules.postOnly ? grid.next(leg.bestBid) : -Infinity);
-  }
-  if (!fillAllowed(leg.inventory, leg.orderSize, leg.inventoryLimit)) bid = -Infinity;
-  if (!fillAllowed(leg.inventory, -leg.orderSize, leg.inventoryLimit)) ask = Infinity;
-  if (bid >= ask) {
-    const centre = (bid + ask) / 2;
-    bid = grid?.previous(grid.ceil(centre, mid)) ?? -Infinity;
-    ask = grid?.next(grid.floor(centre, mid)) ?? Infinity;
-  }
-  return { bid: mid > 0 && bid <= 0 ? -Infinity : bid, ask: mid > 0 && ask <= 0 ? Infinity : ask };
 }

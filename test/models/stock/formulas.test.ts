@@ -62,7 +62,7 @@ test('Avellaneda and Stoikov give their published spread', () => {
   // 2008, Table 1: an average spread of 1.49 at γ = 0.1, which is the spread half way to the horizon.
   const distances = closedDistances();
   const policy = avellanedaStoikovPolicy(
-    { riskAversion: 0.1, orderSize: 1, targetInventory: 0, arrivalDecay: 1.5, horizon: 1 },
+    { riskAversion: 0.1, orderSize: 1, targetInventory: 0, priceDrift: 0, arrivalDecay: 1.5, horizon: 1 },
     4,
   );
   policy.distances({ ...STATE, inventory: 2, time: 0.5, variance: 99 }, distances);
