@@ -7,7 +7,8 @@ const setting = (name) => process.env[`VOLQUOTE_${name}`]?.trim();
 const host = setting('HOST') || '127.0.0.1';
 const address = {
   host: host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host,
-  port: Number(setting('HTTP_PORT') || 8080),
+  // Kubernetes may have put a Service's tcp:// address here, which the service ignores too.
+  port: Number(setting('HTTP_PORT')) || 8080,
 };
 
 // Mutual TLS answers no one without a client certificate, so there an open port has to do. Under plain TLS the

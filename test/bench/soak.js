@@ -153,6 +153,9 @@ export default async function run() {
   await service.stop();
 
   for (const error of [...errors, ...service.errors].slice(0, 5)) console.error(error);
+  for (const line of metrics.match(/^volquote_(requests|item_errors)_total(?!.*"(OK|CANCELLED)").*/gm) ?? []) {
+    console.error(line);
+  }
   const failed = metric(metrics, 'requests_total(?!.*"(OK|CANCELLED)")') + metric(metrics, 'item_errors_total');
   const unexpected = errors.length + service.errors.length + failed;
   return [

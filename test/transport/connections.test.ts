@@ -4,6 +4,7 @@ import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { QuoteRequest } from '../../src/contract/generated/volquote/v1/quote.js';
 import { connectionLimit } from '../../src/transport/connections.js';
 import { LONG_JOB, QUOTE, until } from '../support/api.js';
@@ -77,6 +78,30 @@ test('idle connections are closed, and quiet streams are not', async () => {
   stream.end();
   await hasOpen(server, 0);
   await server.grpc.call('GetQuote', QUOTE);
+});
+
+test('a market stream outlasts the idle time and the cap, and ends with a reason at shutdown', async () => {
+  const server = await start({ idleTimeout: 0.05, maxConnections: 3, shutdownTimeout: 170 });
+  const tick = { preset: 'paper', inventory: 0, events: [{ time: 0 }] };
+  const webSocket = new WebSocket(`${server.httpUrl.replace('http', 'ws')}/v1/quotes:stream`);
+  const stream = server.grpc.streamMarket();
+  await once(webSocket, 'open');
+  const bothAnswer = async () => {
+    webSocket.send(JSON.stringify(tick));
+    stream.write(tick);
+    const [[text], [answer]] = await Promise.all([once(webSocket, 'message'), once(stream, 'data')]);
+    expect([JSON.parse(text).memory, answer.memory]).toEqual([expect.any(String), expect.any(String)]);
+  };
+  await bothAnswer();
+  const silent = [await silentConnection(server.httpUrl), await silentConnection(server.httpUrl)];
+  await until(() => silent.every(({ closed }) => closed));
+  await bothAnswer();
+  const [[code, reason], [error]] = await Promise.all([
+    once(webSocket, 'close'),
+    once(stream, 'error'),
+    server.close(),
+  ]);
+  expect([code, String(reason), error.details]).toEqual([1001, 'SHUTTING_DOWN', 'the service is shutting down']);
 });
 
 test('an old gRPC connection takes no new calls, fails none, and keeps its stream', async () => {
