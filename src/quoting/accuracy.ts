@@ -9,6 +9,7 @@ export interface QuoteWarning {
 
 /** A quote whose estimated error is this many times the tolerance is refused. */
 const REFUSAL_MULTIPLE = 10;
+const EXACT_REMEDY = 'lower model.inventoryLimit or model.riskAversion, or use the asymptotic method';
 
 /** The error in a distance, in price, that the exact method aims to stay within. */
 function distanceTolerance({ variant, impact, absoluteClearing, arrivalDecay, option }: Model): number {
@@ -27,12 +28,12 @@ function distanceTolerance({ variant, impact, absoluteClearing, arrivalDecay, op
 export function checkAccuracy(model: Model, errorEstimate: number): string | undefined {
   const tolerance = distanceTolerance(model);
   if (errorEstimate <= tolerance) return undefined;
-  const message = `the exact distances at this state may be off by ${errorEstimate.toPrecision(2)}, against a tolerance of ${tolerance.toPrecision(2)}`;
+  const message = `the exact distances at this state may be off by ${errorEstimate.toPrecision(2)}, against a tolerance of ${tolerance.toPrecision(2)}; ${EXACT_REMEDY}`;
   if (errorEstimate <= REFUSAL_MULTIPLE * tolerance) return message;
   throw new VolquoteError({
     status: 'OUT_OF_RANGE',
     reason: 'ACCURACY_NOT_REACHED',
-    message: `${message}; lower model.inventoryLimit or model.riskAversion, or use the asymptotic method`,
+    message,
   });
 }
 
@@ -46,6 +47,6 @@ export function optionWarnings(shortfalls: readonly Shortfall[]): QuoteWarning[]
   const errors = shortfalls.map(
     ({ name, error, tolerance }) => `${name} ${percent(error)} (tolerance ${percent(tolerance)})`,
   );
-  const message = `at this variance and time, the option's figures may be off by these shares of their largest values over strikes: ${errors.join(', ')}`;
+  const message = `at this variance and time, the option's figures may be off by these shares of their largest values over strikes: ${errors.join(', ')}; allow for that much in your spread and your hedge`;
   return [{ reason: 'option_error_above_tolerance', message }];
 }

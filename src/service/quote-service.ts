@@ -92,7 +92,8 @@ export class QuoteService {
   }
 
   priceOption(request: PriceOptionRequest, context: CallContext): OptionPrice | Promise<OptionPrice> {
-    return this.solves.build(planPriceMessage(request, this.presets), context);
+    const price = this.solves.build(planPriceMessage(request, this.presets), context);
+    return price instanceof Promise ? price.then((solved) => this.countPrice(solved)) : this.countPrice(price);
   }
 
   listPresets(): ListPresetsResponse {
@@ -102,12 +103,22 @@ export class QuoteService {
   /** Counts a served quote in the metrics. */
   count(quote: Quote): Quote {
     (this.tallies.get(quote.variant)?.get(quote.method) ?? this.newTally(quote)).count++;
+    this.metrics.warnings.add(quote.warnings);
+    this.metrics.withheld.add(quote.stock?.withheld);
+    this.metrics.withheld.add(quote.option?.withheld);
     return quote;
+  }
+
+  private countPrice(price: OptionPrice): OptionPrice {
+    this.metrics.warnings.add(price.warnings);
+    return price;
   }
 
   private countPortfolio(part: QuotePortfolioResponse): QuotePortfolioResponse {
     let quoted = 0;
-    for (const { quote, error } of part.results) {
+    for (const { quote, error, warnings } of part.results) {
+      this.metrics.warnings.add(warnings);
+      this.metrics.withheld.add(quote?.withheld);
       if (quote !== undefined) quoted++;
       if (error !== undefined) this.metrics.itemErrors.inc({ status: error.status });
     }
