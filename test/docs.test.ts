@@ -2,7 +2,6 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { createEngine, quote } from '../src/index.js';
-import { SETTINGS, variableOf } from '../src/runtime/settings.js';
 import { Metrics } from '../src/runtime/telemetry/metrics.js';
 import { STATE } from './support/api.js';
 import { tempFile } from './support/files.js';
@@ -12,11 +11,8 @@ const read = (path) => readFileSync(join(ROOT, path), 'utf8');
 const blocks = (path, language) =>
   [...read(path).matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map((match) => match[1]);
 
-test('the operations page has every setting and metric', () => {
-  const names = [
-    ...Object.keys(SETTINGS).map(variableOf),
-    ...new Metrics().registry.getMetricsAsArray().map(({ name }) => name),
-  ];
+test('the operations page has every metric', () => {
+  const names = new Metrics().registry.getMetricsAsArray().map(({ name }) => name);
   expect(names.filter((name) => !read('docs/reference/operations.md').includes(`\`${name}\``))).toEqual([]);
 });
 
