@@ -1,7 +1,7 @@
 import { closedDistances, type Distances } from '../../models/core/policy.js';
 import type { MarketState } from '../../models/core/state.js';
+import { clampToRange } from './market/state-range.js';
 import type { PathSetup } from './path-simulator.js';
-import { clampToRange } from './state-range.js';
 
 /** Asks a policy about the states of a path, keeping a solved policy to its range. */
 export class PathQuoter {

@@ -3,9 +3,9 @@ import type { Policy } from '../../models/core/policy.js';
 import type { MarketState, StateRange } from '../../models/core/state.js';
 import type { ProgressListener } from '../executor.js';
 import type { LegVenue } from './leg-orders.js';
+import type { TimeGrid } from './market/time-grid.js';
 import type { SamplePath } from './result.js';
 import type { Scheme } from './spec.js';
-import type { TimeGrid } from './time-grid.js';
 
 /** The most paths in one block. */
 export const BLOCK_PATHS = 256;

@@ -3,10 +3,10 @@ import { varianceDoubt } from '../../quoting/venue/guards.js';
 import type { ProgressListener } from '../executor.js';
 import { maxFillsPerStep, runawayFillsError } from './fill-limit.js';
 import { LegOrders } from './leg-orders.js';
-import { MarketStepper } from './market-step.js';
+import { MarketStepper } from './market/market-step.js';
+import { PathRandom, Slot } from './market/random.js';
 import { PathQuoter } from './path-quoter.js';
 import { PathBlock, type PathSetup, type PathSimulator } from './path-simulator.js';
-import { PathRandom, Slot } from './random.js';
 import type { SamplePath, SamplePoint } from './result.js';
 
 /** Simulates the stock variants one path at a time, asking the policy for every quote. It defines both schemes. */

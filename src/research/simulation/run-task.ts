@@ -3,6 +3,7 @@ import { isOptionModel, type Model } from '../../models/core/model.js';
 import { resolvePlan } from '../../models/solvers.js';
 import type { ProgressListener } from '../executor.js';
 import { createKernelSimulator } from './kernel/kernel-simulator.js';
+import { TimeGrid } from './market/time-grid.js';
 import { OptionSimulator } from './options/option-simulator.js';
 import { BLOCK_PATHS, PathBlock, type PathSimulator } from './path-simulator.js';
 import { PlainSimulator } from './plain-simulator.js';
@@ -11,7 +12,6 @@ import { planSetup } from './setup.js';
 import type { ExperimentSpec } from './spec.js';
 import { Accountant, overflowError } from './tally.js';
 import { type SimulationOutput, type SimulationTask, type StrategySetting, typicalFills } from './task.js';
-import { TimeGrid } from './time-grid.js';
 
 const PROGRESS_INTERVAL_MS = 100;
 /** With fewer steps and fills than this in all, asking the policy for each quote costs less than tabulating it. */

@@ -5,11 +5,11 @@ import type { Policy } from '../../models/core/policy.js';
 import type { MarketState, StateRange } from '../../models/core/state.js';
 import { planPolicy } from '../../models/plan-policy.js';
 import { venueRules } from '../../quoting/venue/venue-rules.js';
+import { likelyRange } from './market/state-range.js';
+import { TimeGrid } from './market/time-grid.js';
 import type { PathSetup } from './path-simulator.js';
 import type { ExperimentSpec } from './spec.js';
-import { likelyRange } from './state-range.js';
 import type { StrategySetting } from './task.js';
-import { TimeGrid } from './time-grid.js';
 
 function planStrategy(setting: StrategySetting, model: Model, start: MarketState, range: StateRange): Plan<Policy> {
   switch (setting.strategy) {

@@ -1,5 +1,6 @@
 import { type Moments, sampleVariance, varianceStandardError } from '../../numerics/moments.js';
 import { lowerTailMean, type QuantileSketch, sketchHistogram, sketchQuantile } from '../../numerics/quantile-sketch.js';
+import { TimeGrid } from './market/time-grid.js';
 import type {
   Distribution,
   FrontierPoint,
@@ -12,7 +13,6 @@ import type {
 import type { ExperimentSpec } from './spec.js';
 import { type LegTally, overflowError, type Tally } from './tally.js';
 import { quotedLegs, type StrategySetting } from './task.js';
-import { TimeGrid } from './time-grid.js';
 
 const QUANTILES = [0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99];
 const SHORTFALLS = [0.01, 0.025, 0.05];

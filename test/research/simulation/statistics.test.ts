@@ -9,7 +9,7 @@ import {
   sketchOf,
   sketchQuantile,
 } from '../../../src/numerics/quantile-sketch.js';
-import { PathRandom } from '../../../src/research/simulation/random.js';
+import { PathRandom } from '../../../src/research/simulation/market/random.js';
 
 const random = new PathRandom(5n);
 const sampleOf = (size, shape) => Float64Array.from({ length: size }, (_, i) => shape(random.uniform(i, 0), i));

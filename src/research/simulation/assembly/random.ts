@@ -1,4 +1,4 @@
-// The generator of ../random.ts, for four paths at a time.
+// The generator of ../market/random.ts, for four paths at a time.
 import { logarithm } from './functions';
 import { FIRST_DRAWS, FIRST_KEY, SECOND_DRAWS, SECOND_KEY } from './lanes';
 
@@ -12,7 +12,7 @@ export const IMPACT_SLOT: u32 = 2;
 export const BRIDGE_SLOT: u32 = 3;
 export const FILL_SLOTS: u32 = 4;
 
-/** The tables of ../quantile-table.ts, by cell. Few cells are in use, so each table lies in the gaps of the other. */
+/** The tables of ../market/quantile-table.ts, by cell. Few cells are in use, so each table lies in the gaps of the other. */
 export const NORMAL_TABLE = memory.data(0x70000, 64);
 export const LOG_WAIT_TABLE = NORMAL_TABLE + 0x8000;
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../../../package-files.js';
-import { FIRST_CELLS, type QuantileTable } from '../quantile-table.js';
+import { FIRST_CELLS, type QuantileTable } from '../market/quantile-table.js';
 
 const PAGE_BYTES = 65536;
 

@@ -1,10 +1,10 @@
 import { currentImpact } from '../../../models/core/state.js';
 import type { ProgressListener } from '../../executor.js';
 import { maxFillsPerStep, runawayFillsError } from '../fill-limit.js';
+import { logWaitTable, normalTable } from '../market/quantile-table.js';
+import { PathRandom } from '../market/random.js';
 import { BLOCK_PATHS, type PathBlock, type PathSetup, type PathSimulator } from '../path-simulator.js';
 import { PlainSimulator } from '../plain-simulator.js';
-import { logWaitTable, normalTable } from '../quantile-table.js';
-import { PathRandom } from '../random.js';
 import type { SamplePath } from '../result.js';
 import { KernelInstance } from './instance.js';
 import { marketParameters } from './parameters.js';

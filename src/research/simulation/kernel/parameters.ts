@@ -1,5 +1,5 @@
 import { maxFillsPerStep } from '../fill-limit.js';
-import { stepMoments } from '../market-step.js';
+import { stepMoments } from '../market/market-step.js';
 import type { PathSetup } from '../path-simulator.js';
 
 type Parameters = Record<string, number | boolean>;

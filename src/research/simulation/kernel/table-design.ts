@@ -1,5 +1,5 @@
+import { likelyRange } from '../market/state-range.js';
 import type { PathSetup } from '../path-simulator.js';
-import { likelyRange } from '../state-range.js';
 import { type Axis, AxisRefiner, type Lattice } from './axis.js';
 import type { PolicySampler } from './policy-sampler.js';
 import { Prober } from './prober.js';

@@ -4,9 +4,9 @@ import type { MarketState } from '../../../models/core/state.js';
 import { riskPriceDrift } from '../../../models/options/pde/grid-shape.js';
 import { planPricer } from '../../../models/options/plan-pricer.js';
 import { resolvePlan } from '../../../models/solvers.js';
-import { MarketStepper } from '../market-step.js';
+import { MarketStepper } from '../market/market-step.js';
+import type { PathRandom } from '../market/random.js';
 import type { PathSetup } from '../path-simulator.js';
-import type { PathRandom } from '../random.js';
 import { GreeksTable, type Mark } from './greeks-table.js';
 
 /** The tables that this thread used last, so that the strategies of a job share one. */

@@ -1,5 +1,5 @@
 import type { OptionModel } from '../../../models/core/model.js';
-import { type PathRandom, Slot } from '../random.js';
+import { type PathRandom, Slot } from '../market/random.js';
 import type { OptionMarket } from './option-market.js';
 
 /** Sums what one path's positions gain and risk. Within a step it keeps their time-weighted moments. */

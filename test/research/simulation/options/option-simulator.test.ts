@@ -11,7 +11,7 @@ import {
   type Strategy,
   simulate,
 } from '../../../../src/research/simulation/index.js';
-import { likelyRange } from '../../../../src/research/simulation/state-range.js';
+import { likelyRange } from '../../../../src/research/simulation/market/state-range.js';
 import { exactPolicy, optionModel, stateOf } from '../../../models/options/exact/models.js';
 
 const HEDGED = { variant: 'option_hedged' } as const;

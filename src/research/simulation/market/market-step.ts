@@ -1,8 +1,8 @@
-import type { Model } from '../../models/core/model.js';
-import type { MarketState } from '../../models/core/state.js';
-import { expectedIntegratedVariance, growthIntegral } from '../../models/core/variance.js';
+import type { Model } from '../../../models/core/model.js';
+import type { MarketState } from '../../../models/core/state.js';
+import { expectedIntegratedVariance, growthIntegral } from '../../../models/core/variance.js';
+import type { Scheme } from '../spec.js';
 import { type PathRandom, Slot } from './random.js';
-import type { Scheme } from './spec.js';
 
 /** Andersen's switch, in variance over squared mean, from the squared normal to the exponential with an atom at 0. */
 const QUADRATIC_LIMIT = 1.5;

@@ -1,6 +1,6 @@
-import type { Model } from '../../models/core/model.js';
-import type { MarketState, StateRange } from '../../models/core/state.js';
-import { growthIntegral } from '../../models/core/variance.js';
+import type { Model } from '../../../models/core/model.js';
+import type { MarketState, StateRange } from '../../../models/core/state.js';
+import { growthIntegral } from '../../../models/core/variance.js';
 
 /** −ln of the chance that a path leaves the range: about one in a million. */
 const TAIL_EXPONENT = 13;

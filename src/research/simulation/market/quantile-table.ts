@@ -1,4 +1,4 @@
-import { normalQuantile } from '../../numerics/normal.js';
+import { normalQuantile } from '../../../numerics/normal.js';
 
 // A uniform u is first folded to the nearer end of (0, 1), as the odd number 2^31 u or 2^31 (u − 1). The upper 16 bits
 // of that number as a 32-bit float then name a cell: 128 to an octave, so that cells narrow as the tails steepen.

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { momentsOf, sampleVariance, varianceStandardError } from '../../../src/numerics/moments.js';
-import { MarketStepper } from '../../../src/research/simulation/market-step.js';
-import { PathRandom } from '../../../src/research/simulation/random.js';
-import { likelyRange } from '../../../src/research/simulation/state-range.js';
-import { STOCHASTIC, specOf } from './specs.js';
+import { momentsOf, sampleVariance, varianceStandardError } from '../../../../src/numerics/moments.js';
+import { MarketStepper } from '../../../../src/research/simulation/market/market-step.js';
+import { PathRandom } from '../../../../src/research/simulation/market/random.js';
+import { likelyRange } from '../../../../src/research/simulation/market/state-range.js';
+import { STOCHASTIC, specOf } from '../specs.js';
 
 const PATHS = 20_000;
 
