@@ -4,6 +4,7 @@ import { resolvePlan } from '../../models/solvers.js';
 import type { ProgressListener } from '../executor.js';
 import { createKernelSimulator } from './kernel/kernel-simulator.js';
 import { TimeGrid } from './market/time-grid.js';
+import { createOptionKernel } from './options/option-kernel.js';
 import { OptionSimulator } from './options/option-simulator.js';
 import { BLOCK_PATHS, PathBlock, type PathSimulator } from './path-simulator.js';
 import { PlainSimulator } from './plain-simulator.js';
@@ -32,12 +33,11 @@ const simulators = new LRUCache<string, PathSimulator>({
 function createSimulator(experiment: ExperimentSpec, setting: StrategySetting): PathSimulator {
   const setup = resolvePlan(planSetup(experiment, setting));
   const { model } = setup;
-  if (isOptionModel(model)) return new OptionSimulator({ ...setup, model });
-  const worthATable = experiment.paths * (experiment.steps + typicalFills(experiment)) >= MIN_KERNEL_EVENTS;
-  // A venue's rules depend on the mid, which the kernel's tables do not know.
-  return (
-    (worthATable && setup.venues === undefined ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup)
-  );
+  const events = experiment.paths * (experiment.steps + typicalFills(experiment));
+  // A venue's rules are code, which no table can stand in for.
+  const inKernel = events >= MIN_KERNEL_EVENTS && setup.venues === undefined;
+  if (!isOptionModel(model)) return (inKernel ? createKernelSimulator(setup) : undefined) ?? new PlainSimulator(setup);
+  return (inKernel ? createOptionKernel({ ...setup, model }) : undefined) ?? new OptionSimulator({ ...setup, model });
 }
 
 function simulatorFor(experiment: ExperimentSpec, setting: StrategySetting): PathSimulator {

@@ -33,8 +33,8 @@ export const MAX_TASKS = 64;
 /** The work, in events of the kernel, below which another shard costs more than it gains. */
 const SHARD_WORK = 1e6;
 const MIN_SHARD_PATHS = 8;
-/** About how many events of the kernel take as long as one with options. */
-const OPTION_EVENT_COST = 100;
+/** About how many events of a stock take as long as one with options. */
+const OPTION_EVENT_COST = 2;
 
 /** About how many fills a path has in the continuous scheme, where each is an event to simulate. */
 export function typicalFills({ model, state, scheme }: ExperimentSpec): number {

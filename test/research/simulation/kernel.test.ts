@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { resolvePlan } from '../../../src/models/solvers.js';
 import { createKernelSimulator } from '../../../src/research/simulation/kernel/kernel-simulator.js';
-import { PathBlock } from '../../../src/research/simulation/path-simulator.js';
 import { PlainSimulator } from '../../../src/research/simulation/plain-simulator.js';
 import { planSetup } from '../../../src/research/simulation/setup.js';
+import { agreement, perPath, runBlock } from './blocks.js';
 import { CONSTANT, COORDINATED, DAY, STOCHASTIC, specOf } from './specs.js';
 
 const FELLER_VIOLATED = { meanReversion: 2, volOfVariance: 6, correlation: -0.9 };
@@ -11,33 +11,6 @@ const STEERED = { priceDrift: -0.8, targetInventory: 2.5, inventoryLimit: 4 };
 
 function setupOf(strategy, changes) {
   return resolvePlan(planSetup(specOf({ steps: 100, seed: 2n ** 63n + 7n, ...changes }), { strategy, spread: 1.2 }));
-}
-
-function run(simulator, setup, firstPath, count) {
-  const block = new PathBlock(setup.grid.curveSteps.length);
-  simulator.simulate(firstPath, count, block, () => {});
-  return block;
-}
-
-const perPath = ({ stock, revenue, impactGain, impactMove, driftGain, quadraticVariation }) => [
-  stock.finalInventory,
-  stock.bidFills,
-  stock.askFills,
-  stock.gain,
-  revenue,
-  impactGain,
-  impactMove,
-  driftGain,
-  quadraticVariation,
-];
-
-/** The share of paths on which every outcome agrees. A rounded or interpolated quote now and then decides a fill. */
-function agreement(kernel, plain, count, tolerance) {
-  const [actual, expected] = [perPath(kernel), perPath(plain)];
-  const scales = expected.map((values) => Math.max(...values.map(Math.abs)));
-  const agrees = (path) =>
-    expected.every((values, i) => Math.abs(actual[i][path] - values[path]) <= tolerance * scales[i]);
-  return Array.from({ length: count }, (_, path) => path).filter(agrees).length / count;
 }
 
 // Quotes that are affine in the variance are exact in the kernel; the others are interpolated.
@@ -85,7 +58,7 @@ describe.each(['paper', 'continuous'])('the kernel follows the plain simulator i
   const both = (strategy, changes, count = COUNT) => {
     const setup = setupOf(strategy, { scheme, ...changes });
     return [createKernelSimulator(setup), new PlainSimulator(setup)].map((simulator) =>
-      run(simulator, setup, 5, count),
+      runBlock(simulator, setup, 5, count),
     );
   };
 
@@ -124,9 +97,9 @@ describe.each(['paper', 'continuous'])('the kernel follows the plain simulator i
 test('a path does not depend on its block, or on the rows that earlier blocks loaded', () => {
   const setup = setupOf('exact', { scheme: 'continuous' });
   const warm = createKernelSimulator(setup);
-  const whole = run(warm, setup, 0, 256);
+  const whole = runBlock(warm, setup, 0, 256);
   for (const simulator of [warm, createKernelSimulator(setup)]) {
-    const part = run(simulator, setup, 200, 7);
+    const part = runBlock(simulator, setup, 200, 7);
     expect(perPath(part).map((values) => values.slice(0, 7))).toEqual(
       perPath(whole).map((values) => values.slice(200, 207)),
     );
@@ -136,7 +109,9 @@ test('a path does not depend on its block, or on the rows that earlier blocks lo
 test('paths that leave a solved range get the quotes of its edge, and are counted', () => {
   const wide = setupOf('exact', {});
   const setup = { ...wide, range: { ...wide.range, minVariance: 3, maxVariance: 5 } };
-  const [kernel, plain] = [createKernelSimulator(setup), new PlainSimulator(setup)].map((s) => run(s, setup, 0, 100));
+  const [kernel, plain] = [createKernelSimulator(setup), new PlainSimulator(setup)].map((s) =>
+    runBlock(s, setup, 0, 100),
+  );
   expect(plain.pathsOutOfRange).toBeGreaterThan(30);
   expect(kernel.pathsOutOfRange).toBe(plain.pathsOutOfRange);
   expect(agreement(kernel, plain, 100, 1e-3)).toBeGreaterThan(0.9);

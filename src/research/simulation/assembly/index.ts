@@ -32,6 +32,7 @@ export {
   SECOND_KEY,
   VARIANCE,
 } from './lanes';
+export * from './options/index';
 export * from './parameters';
 export { LOG_WAIT_TABLE, NORMAL_TABLE } from './random';
 export { CURVE, cappedQuotes, spreadCount, spreadSum, sumChanges } from './totals';

@@ -11,7 +11,9 @@ import {
   IMPACT,
   IMPACT_GAIN,
   IMPACT_MOVE,
+  INTEGRAL,
   loadWidened,
+  MID_MOVE,
   QUADRATIC_VARIATION,
   QUOTES,
   REVENUE,
@@ -42,7 +44,14 @@ export function paperStep(step: i32, count: usize): void {
   toLogUniforms(FIRST_WORDS, FIRST_DRAWS, count);
   toLogUniforms(SECOND_WORDS, SECOND_DRAWS, count);
   fill(count);
-  diffuse(count);
+  inline.always(diffuse(count, true));
+}
+
+/** Moves each lane's VARIANCE, and writes the step's MID_MOVE and INTEGRAL. */
+export function paperMarket(step: i32, count: usize): void {
+  drawLaneWords(step, PRICE_SLOT, FIRST_WORDS, count);
+  drawLaneWords(step, VARIANCE_SLOT, SECOND_WORDS, count);
+  inline.always(diffuse(count, false));
 }
 
 /** u < A dt e^(−kδ) is tested as ln u + kδ < ln(A dt), which no distance can overflow. */
@@ -73,7 +82,8 @@ function fill(count: usize): void {
   } while (i < 8 * count);
 }
 
-function diffuse(count: usize): void {
+/** A stock's position is booked on the way, which saves a pass. */
+function diffuse(count: usize, booksPosition: bool): void {
   const length = f64x2.splat(dt);
   const start = f64x2.splat(startInventory);
   const target = f64x2.splat(targetInventory);
@@ -89,11 +99,16 @@ function diffuse(count: usize): void {
     const shock = f64x2.add(v128.xor(shared, priceSign), v128.xor(own, signs(SECOND_WORDS + (i >> 1))));
     const nu = v128.load(i, VARIANCE);
     const root = f64x2.sqrt(f64x2.mul(nu, length));
-    const q = f64x2.add(v128.load(i, CHANGE), start);
-    const exposure = f64x2.mul(q, root);
-    accumulate(GAIN + i, v128.xor(affine(exposure, target, root), priceSign));
-    if (drifts) accumulate(DRIFT_GAIN + i, f64x2.mul(q, drift));
-    accumulate(QUADRATIC_VARIATION + i, f64x2.mul(exposure, exposure));
+    if (booksPosition) {
+      const q = f64x2.add(v128.load(i, CHANGE), start);
+      const exposure = f64x2.mul(q, root);
+      accumulate(GAIN + i, v128.xor(affine(exposure, target, root), priceSign));
+      if (drifts) accumulate(DRIFT_GAIN + i, f64x2.mul(q, drift));
+      accumulate(QUADRATIC_VARIATION + i, f64x2.mul(exposure, exposure));
+    } else {
+      v128.store(i, v128.xor(root, priceSign), MID_MOVE);
+      v128.store(i, f64x2.mul(nu, length), INTEGRAL);
+    }
     const next = affine(affine(nu, pull, f64x2.sub(alpha, nu)), shock, root);
     v128.store(i, f64x2.pmax(next, f64x2.splat(0)), VARIANCE);
     i += 16;

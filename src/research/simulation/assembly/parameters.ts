@@ -57,3 +57,19 @@ export let varianceAxis: i32 = 0;
 export let impactAxis: i32 = 0;
 export let timeNodes: i32 = 0;
 export let timeNodeCount: i32 = 0;
+
+// The option variants, from options/option-kernel.ts.
+export let hedged: bool = false;
+export let startOptionInventory: f64 = 0;
+/** θ plus the variance premium. */
+export let premiumReversion: f64 = 0;
+export let riskPriceDrift: f64 = 0;
+// Their table's axes, from options/option-table.ts.
+export let optionColumns: i32 = 0;
+export let optionRows: i32 = 0;
+export let moneynessScale: f64 = 0;
+export let moneynessStep: f64 = 0;
+export let rootScale: f64 = 0;
+export let rootStep: f64 = 0;
+export let lowestVariance: f64 = 0;
+export let highestVariance: f64 = 0;

@@ -1,8 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../../../package-files.js';
-import { FIRST_CELLS, type QuantileTable } from '../market/quantile-table.js';
+import { FIRST_CELLS, logWaitTable, normalTable, type QuantileTable } from '../market/quantile-table.js';
+import type { PathRandom } from '../market/random.js';
+import { BLOCK_PATHS } from '../path-simulator.js';
+import type { Scheme } from '../spec.js';
 
 const PAGE_BYTES = 65536;
+const MAX_DECADES = 20;
 
 /** The functions of assembly/host.ts. */
 export type KernelHost = {
@@ -17,6 +21,17 @@ interface KernelFunctions {
   advance(from: number, to: number, count: number): 0 | 1;
   sumChanges(point: number, count: number): void;
   finishBlock(count: number): void;
+  stepOptions(step: number, count: number): 0 | 1;
+  locateOptions(constant: number, slope: number, states: number, count: number): number;
+  blendSlices(from: number, to: number, a: number, b: number, c: number, d: number): void;
+  readOptions(slice: number, vegaScale: number, count: number): void;
+  closeLedger(count: number): void;
+  sumPositions(point: number, count: number): void;
+}
+
+/** Whether quantities of this size can pass through 32-bit floats, with room to spare. */
+export function fitsSingles(scale: number): boolean {
+  return Math.abs(Math.log10(scale)) < MAX_DECADES;
 }
 
 let compiled: WebAssembly.Module | undefined;
@@ -28,19 +43,16 @@ export class KernelInstance {
   private readonly memory: WebAssembly.Memory;
   private used: number;
 
-  constructor(host: KernelHost) {
+  constructor(host: KernelHost, scheme: Scheme) {
     compiled ??= new WebAssembly.Module(readFileSync(builtFile('kernel.wasm')));
     this.exports = new WebAssembly.Instance(compiled, { host }).exports;
     this.call = this.exports as unknown as KernelFunctions;
     this.memory = this.exports.memory as WebAssembly.Memory;
     this.used = this.call.freeMemory();
-  }
-
-  /** Gives the kernel the table at one of its exported addresses. */
-  loadQuantiles(name: string, table: QuantileTable): void {
-    table.forEach((lines, side) => {
-      new Float32Array(this.buffer, this.global(name).value + 8 * FIRST_CELLS[side]).set(lines);
-    });
+    if (scheme === 'continuous') {
+      this.loadQuantiles('NORMAL_TABLE', normalTable());
+      this.loadQuantiles('LOG_WAIT_TABLE', logWaitTable());
+    }
   }
 
   /** The memory. `allocate` replaces it, so views of it are made after the last allocation. */
@@ -53,6 +65,32 @@ export class KernelInstance {
     return this.exports[name] as WebAssembly.Global;
   }
 
+  /** A view of an exported array. */
+  view<View>(kind: new (buffer: ArrayBuffer, at: number, length: number) => View, name: string, length: number): View {
+    return new kind(this.buffer, this.global(name).value, length);
+  }
+
+  /** Views of exported arrays of 64-bit floats, given how many each has for a lane. */
+  lanes<Name extends string>(widths: Record<Name, number>): Record<Name, Float64Array> {
+    const views = Object.entries<number>(widths).map(([name, width]) => [
+      name,
+      this.view(Float64Array, name, width * BLOCK_PATHS),
+    ]);
+    return Object.fromEntries(views) as Record<Name, Float64Array>;
+  }
+
+  /** Gives the lanes the keys of consecutive paths. */
+  startBlock(random: PathRandom, firstPath: number, count: number): void {
+    const firstKeys = this.view(Int32Array, 'FIRST_KEY', count);
+    const secondKeys = this.view(Int32Array, 'SECOND_KEY', count);
+    for (let lane = 0; lane < count; lane++) {
+      random.startPath(firstPath + lane);
+      firstKeys[lane] = random.firstKey;
+      secondKeys[lane] = random.secondKey;
+    }
+    this.call.startBlock(count);
+  }
+
   set(values: Readonly<Record<string, number | boolean>>): void {
     for (const [name, value] of Object.entries(values)) this.global(name).value = Number(value);
   }
@@ -63,5 +101,11 @@ export class KernelInstance {
     this.used = address + bytes;
     this.memory.grow(Math.max(0, Math.ceil((this.used - this.buffer.byteLength) / PAGE_BYTES)));
     return address;
+  }
+
+  private loadQuantiles(name: string, table: QuantileTable): void {
+    table.forEach((lines, side) => {
+      new Float32Array(this.buffer, this.global(name).value + 8 * FIRST_CELLS[side]).set(lines);
+    });
   }
 }

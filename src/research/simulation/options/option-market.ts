@@ -12,7 +12,7 @@ import { GreeksTable, type Mark } from './greeks-table.js';
 /** The tables that this thread used last, so that the strategies of a job share one. */
 const tables = new LRUCache<string, GreeksTable>({ max: 2, ttl: 60_000, ttlAutopurge: true, updateAgeOnGet: true });
 
-function greeksTableFor({ model, range, grid }: PathSetup<OptionModel>): GreeksTable {
+export function greeksTableFor({ model, range, grid }: PathSetup<OptionModel>): GreeksTable {
   const { meanReversion, longRunVariance, volOfVariance, correlation, horizon } = model;
   const { type, maturity, variancePremium, volatilityRiskPrice } = model.option;
   const option = { type, maturity, variancePremium, volatilityRiskPrice, strike: 0 };

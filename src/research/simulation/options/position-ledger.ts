@@ -80,13 +80,26 @@ export class PositionLedger {
     this.quadraticVariation += (netSquared + optionSquared * unspanned) * integral;
   }
 
-  /** Independent normals add up to one, so a path needs a single pair of draws for all of its steps. */
   endPath(random: PathRandom): void {
-    const deviation = Math.sqrt(this.stockBridge);
-    const loading = deviation > 0 ? this.crossBridge / deviation : 0;
-    const own = Math.sqrt(Math.max(0, this.optionBridge - loading * loading));
-    const shock = random.normal(0, Slot.bridge);
-    this.stockGain += deviation * shock;
-    this.optionGain += loading * shock + own * random.normal(1, Slot.bridge);
+    const { stock, option } = bridgeGains(this.stockBridge, this.crossBridge, this.optionBridge, random);
+    this.stockGain += stock;
+    this.optionGain += option;
   }
+}
+
+/**
+ * The two gains that come from prices' paths between the ends of steps, given their covariance. Independent normals add
+ * up to one, so a path needs a single pair of draws for all of its steps.
+ */
+export function bridgeGains(
+  stock: number,
+  cross: number,
+  option: number,
+  random: PathRandom,
+): { stock: number; option: number } {
+  const deviation = Math.sqrt(Math.max(0, stock));
+  const loading = deviation > 0 ? cross / deviation : 0;
+  const own = Math.sqrt(Math.max(0, option - loading * loading));
+  const shock = random.normal(0, Slot.bridge);
+  return { stock: deviation * shock, option: loading * shock + own * random.normal(1, Slot.bridge) };
 }
