@@ -1,6 +1,6 @@
 import { packageVersion } from '../package-files.js';
 import { type Content, Html, html } from './html.js';
-import { STACKING_STYLE } from './table.js';
+import { PHONE_WIDTH, STACKING_STYLE } from './table.js';
 
 /** A report runs no script and loads nothing. The page says so itself, since it is also read from a file. */
 export const REPORT_POLICY =
@@ -30,7 +30,6 @@ thead th { border-color: var(--soft); vertical-align: bottom; }
 tbody th { font-weight: 500; }
 .text { text-align: left; }
 .number { text-align: right; }
-td.number { white-space: nowrap; }
 .notes { margin: 12px 0; padding: 10px 16px 10px 32px; border-radius: 6px; background: var(--note); }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); gap: 0 24px; }
 figure { margin: 16px 0 8px; }
@@ -40,7 +39,7 @@ figure > svg { display: block; max-width: 100%; height: auto; }
   border-bottom: 1px solid var(--line); }
 .facts dt { color: var(--soft); overflow-wrap: anywhere; }
 .facts dd { margin: 0; text-align: right; overflow-wrap: anywhere; }
-@media (max-width: 480px) { th, td { padding: 5px 6px; } }
+@media (max-width: ${PHONE_WIDTH}px) { th, td { padding: 5px 6px; } }
 ${STACKING_STYLE}`);
 
 export interface Page {

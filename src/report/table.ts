@@ -32,7 +32,8 @@ const SCREEN_WIDTHS = [320, 360, 390, 430, 480, 560, 640, 768, 900, 1024, 1150, 
 /** Generous widths of a character, and of the page's margins, in pixels. */
 const CHARACTER_WIDTH = 8.6;
 const PAGE_MARGINS = 32;
-const cellPadding = (screen: number): number => (screen <= 480 ? 12 : 24);
+/** Up to this width cells have half the padding. */
+export const PHONE_WIDTH = 480;
 
 /** Stacked, each row is a heading over its cells, and each cell stands beside its column's name. */
 export const STACKING_STYLE = SCREEN_WIDTHS.map((width, size) => {
@@ -40,24 +41,21 @@ export const STACKING_STYLE = SCREEN_WIDTHS.map((width, size) => {
   return `@media (width < ${width}px) { ${table} thead, ${table} td:empty { display: none; }
   ${table} table, ${table} tbody, ${table} tr, ${table} th { display: block; max-width: 560px; overflow-wrap: anywhere; }
   ${table} th { padding: 12px 0 2px; font-weight: 600; } ${table} th:empty { padding: 0; }
-  ${table} td { display: flex; justify-content: space-between; gap: 16px; padding: 2px 0; border: 0; white-space: normal; }
+  ${table} td { display: flex; justify-content: space-between; gap: 16px; padding: 2px 0; border: 0; }
   ${table} td::before { content: attr(data-column); color: var(--soft); text-align: left; } }\n`;
 }).join('');
 
 /** The place in `SCREEN_WIDTHS` of the narrowest screen that holds the table with its words unbroken. */
-function sizeOf({ columns, rows }: Table, wraps: readonly boolean[]): number {
+function sizeOf({ columns, rows }: Table): number {
   const longestWord = (text: string): number => Math.max(...text.split(' ').map((word) => word.length));
-  let characters = 0;
-  for (const [column, name] of columns.entries()) {
-    const cells = rows.map((row) => showCell(row[column]));
-    characters += cells.reduce(
-      (most, cell) => Math.max(most, wraps[column] ? longestWord(cell) : cell.length),
-      longestWord(name),
-    );
-  }
+  const characters = columns.reduce(
+    (sum, name, column) =>
+      sum + rows.reduce((most, row) => Math.max(most, longestWord(showCell(row[column]))), longestWord(name)),
+    0,
+  );
   const fits = (screen: number): boolean =>
-    characters * CHARACTER_WIDTH + columns.length * cellPadding(screen) + PAGE_MARGINS <= screen;
-  return Math.min(SCREEN_WIDTHS.findLastIndex((screen) => !fits(screen)) + 1, SCREEN_WIDTHS.length - 1);
+    characters * CHARACTER_WIDTH + columns.length * (screen <= PHONE_WIDTH ? 12 : 24) + PAGE_MARGINS <= screen;
+  return SCREEN_WIDTHS.findIndex((screen, size) => fits(screen) || size === SCREEN_WIDTHS.length - 1);
 }
 
 /** The first column heads the rows. The others are set to the right, unless they hold prose. */
@@ -72,10 +70,7 @@ export function tableHtml({ columns, rows }: Table, caption?: string): Html {
       )}</tr>\n`,
   );
   const heads = columns.map((name, column) => html`<th scope="col" class="${align(column)}">${name}</th>`);
-  const size = sizeOf(
-    { columns, rows },
-    columns.map((_, column) => align(column) === 'text'),
-  );
+  const size = sizeOf({ columns, rows });
   return html`<div class="table size-${size}"><table><thead><tr>${heads}</tr></thead><tbody>${body}</tbody></table></div>
 ${caption !== undefined && html`<p class="caption">${caption}</p>`}`;
 }

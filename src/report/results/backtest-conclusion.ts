@@ -22,10 +22,10 @@ export function backtestConclusion({ strategies, days }: BacktestResult): string
 }
 
 function verdictOn({ total, standardError }: Edge): string {
-  if (Math.abs(total) <= 2 * standardError) return 'That is too near zero to tell whether these quotes earn or lose.';
+  if (Math.abs(total) <= 2 * standardError) return 'That is too near zero to tell whether the fills earn or lose.';
   return total < 0
-    ? 'That is a loss beyond chance: these quotes pay more for their fills than they earn.'
-    : 'That is a gain beyond chance, in a replay where nobody answers these quotes.';
+    ? 'The fills lose by more than chance would explain.'
+    : 'The fills earn by more than chance would explain, in a replay where nobody answers these quotes.';
 }
 
 /** Whether the market's prices step by a hundredth. */

@@ -1,7 +1,7 @@
 // The baselines: a bare Fastify and a bare grpc-js server, each of which decodes a request and sends it back.
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import Fastify from 'fastify';
-import { QuoteRequest } from '../../../dist/contract/generated/volquote/v1/quote.js';
+import { FollowMarketRequest, QuoteRequest } from '../../../dist/contract/generated/volquote/v1/quote.js';
 
 const http = await Fastify()
   .post('/v1/quotes', (request, reply) => {
@@ -15,7 +15,17 @@ const GetQuote = {
   requestDeserialize: (bytes) => QuoteRequest.decode(bytes),
   responseSerialize: (message) => Buffer.from(QuoteRequest.encode(message).finish()),
 };
-server.addService({ GetQuote }, { GetQuote: (call, respond) => respond(null, call.request) });
+const StreamMarket = {
+  path: '/volquote.v1.QuoteService/StreamMarket',
+  requestStream: true,
+  responseStream: true,
+  requestDeserialize: (bytes) => FollowMarketRequest.decode(bytes),
+  responseSerialize: (message) => Buffer.from(FollowMarketRequest.encode(message).finish()),
+};
+server.addService(
+  { GetQuote, StreamMarket },
+  { GetQuote: (call, respond) => respond(null, call.request), StreamMarket: (call) => call.pipe(call) },
+);
 server.bindAsync('127.0.0.1:0', ServerCredentials.createInsecure(), (_, port) => {
   console.log(JSON.stringify({ msg: 'listening', http, grpc: `127.0.0.1:${port}` }));
 });

@@ -48,15 +48,38 @@ export async function httpRate(url, bodies, seconds, connections = 32) {
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(output)[1]);
 }
 
-/** GetQuote responses a second, to at most `rate` calls. h2load cannot see a gRPC status, so the caller checks for failures. */
-export async function grpcRate(address, request, seconds, rate = Infinity) {
-  const message = QuoteRequest.encode(request).finish();
+const GRPC_HEADERS = ['-H', 'content-type: application/grpc', '-H', 'te: trailers'];
+
+function grpcFrame(message) {
   const frame = Buffer.concat([Buffer.alloc(5), message]);
   frame.writeUInt32BE(message.length, 1);
-  const headers = ['-H', 'content-type: application/grpc', '-H', 'te: trailers'];
+  return frame;
+}
+
+/** Answers a second on four streams that each send these encoded messages. The caller checks for failures. */
+export async function grpcStreamRate(address, call, messages) {
+  const [streams, body] = [4, fileOf(Buffer.concat(messages.map(grpcFrame)))];
+  const url = `http://${address}/volquote.v1.QuoteService/${call}`;
+  const output = await tool('h2load', [`-c${streams}`, `-n${streams}`, '-d', body, ...GRPC_HEADERS, url]);
+  const [, time, unit] = /finished in ([\d.]+)(m?s)/.exec(output);
+  return (streams * messages.length) / (unit === 'ms' ? time / 1000 : time);
+}
+
+/** GetQuote responses a second, to at most `rate` calls. h2load cannot see a gRPC status, so the caller checks for failures. */
+export async function grpcRate(address, request, seconds, rate = Infinity) {
+  const frame = grpcFrame(QuoteRequest.encode(request).finish());
   const url = `http://${address}/volquote.v1.QuoteService/GetQuote`;
   const pace = rate === Infinity ? [] : [`--rps=${rate / 4}`];
-  const output = await tool('h2load', ['-c4', '-m16', ...pace, `-D${seconds}`, '-d', fileOf(frame), ...headers, url]);
+  const output = await tool('h2load', [
+    '-c4',
+    '-m16',
+    ...pace,
+    `-D${seconds}`,
+    '-d',
+    fileOf(frame),
+    ...GRPC_HEADERS,
+    url,
+  ]);
   return Number(/([\d.]+) req\/s/.exec(output)[1]);
 }
 
