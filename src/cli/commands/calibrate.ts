@@ -5,7 +5,10 @@ import type {
   CalibrationResult,
   ParameterEstimate,
 } from '../../contract/generated/volquote/v1/calibration.js';
+import type { OrderBookCheck } from '../../contract/generated/volquote/v1/order_book.js';
 import { fieldError } from '../../errors.js';
+import { levelTable, trialTable } from '../../report/results/order-book-section.js';
+import { showCell, type Table } from '../../report/table.js';
 import { calibrationResult, checkCalibration } from '../../requests/calibration-result.js';
 import { DEFAULT_PRESET_NAME, saveCalibration } from '../../requests/presets/calibration-preset.js';
 import { checkNumbers, DataCommand, printDataSummary, printWarnings } from '../data-command.js';
@@ -31,9 +34,26 @@ export function calibrateCommand(): Command {
         writeFileSync(values.report, calibrationReport(result));
       }
       if (values.json) printJson(result);
+      else if (result.orderBookCheck !== undefined) printOrderBook(result, result.orderBookCheck);
       else printCalibration(result);
       if (name !== undefined) console.error(`Wrote the preset "${name}" to ${values.out}`);
     });
+}
+
+function printOrderBook({ model, diagnostics, data }: CalibrationResult, check: OrderBookCheck): void {
+  const print = (title: string, { columns, rows }: Table): void => {
+    console.log(`\n${title}`);
+    printTable([[...columns], ...rows.map((row) => row.map(showCell))]);
+  };
+  printDataSummary(data);
+  console.log(check.summary);
+  print('The dealer:', trialTable(check, model?.orderBook?.markOutHorizon));
+  print('An order kept at each level, before fees:', levelTable(check));
+  const sizes = [model?.orderSize, diagnostics?.typicalPosition, model?.inventoryLimit].map((size) =>
+    formatNumber(size, 8),
+  );
+  console.log(`\nThe preset has orders of ${sizes[0]}, a typical position of ${sizes[1]} and a limit of ${sizes[2]}.`);
+  printWarnings(diagnostics?.warnings ?? []);
 }
 
 function printCalibration({ model, state, venue, diagnostics, data }: CalibrationResult): void {

@@ -58,18 +58,28 @@ function printQuote({ variant, method, value, errorEstimate, stock, option, opti
 
 function printLeg(name: string, leg: LegQuote): void {
   const rowsOf = (side: 'bid' | 'ask', top: SideQuote | undefined, ladder: SideQuote[]): string[][] =>
-    (ladder.length > 0 || top === undefined ? ladder : [top]).map(({ price, size, distance, intensity }, index) => [
-      ladder.length > 1 ? `${side} ${index + 1}` : side,
-      priceText(leg, price, side),
-      String(size),
-      formatNumber(distance),
-      formatNumber(intensity),
-    ]);
+    (ladder.length > 0 || top === undefined ? ladder : [top]).map(
+      ({ price, size, distance, intensity, expectedMarkOut }, index) => [
+        ladder.length > 1 ? `${side} ${index + 1}` : side,
+        priceText(leg, price, side),
+        String(size),
+        formatNumber(distance),
+        formatNumber(intensity),
+        ...(expectedMarkOut === undefined ? [] : [formatNumber(expectedMarkOut)]),
+      ],
+    );
   console.log(
     `\n${name}: mid ${priceText(leg, leg.mid, 'mid')}, spread ${formatNumber(leg.spread)}, reservation price ${formatNumber(leg.reservationPrice, 10)}`,
   );
   printTable([
-    ['side', 'price', 'size', 'distance', 'intensity'],
+    [
+      'side',
+      'price',
+      'size',
+      'distance',
+      'intensity',
+      ...((leg.bid ?? leg.ask)?.expectedMarkOut === undefined ? [] : ['mark-out']),
+    ],
     ...rowsOf('ask', leg.ask, leg.askLevels).reverse(),
     ...rowsOf('bid', leg.bid, leg.bidLevels),
   ]);

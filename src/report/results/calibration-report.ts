@@ -12,6 +12,7 @@ import { inProse, showEstimate, showNumber } from '../numbers.js';
 import { figure, figureGrid, notes, pageHtml, paragraph, section } from '../page.js';
 import { tableHtml } from '../table.js';
 import { dataSection, describeData, roundedFacts, tradingTimeAxis } from './data-section.js';
+import { orderBookSections } from './order-book-section.js';
 
 const VARIANCE_UNIT = 'price² / s';
 const PARAMETERS: readonly (readonly [keyof ParameterEstimates, symbol: string, unit: string])[] = [
@@ -25,12 +26,16 @@ const PARAMETERS: readonly (readonly [keyof ParameterEstimates, symbol: string, 
   ['impact', 'η', 'price'],
 ];
 
+/** An order-book fit takes the place of these. */
+const FLOW_PARAMETERS: readonly string[] = ['arrivalRate', 'arrivalDecay', 'impact'];
+
 const withRSquared = (value: number | undefined): string =>
   value === undefined ? '' : ` R² is ${showNumber(value, 3)}.`;
 
-function estimatesSection({ diagnostics }: CalibrationResult): Html {
-  const estimates = PARAMETERS.map(([name]) => diagnostics?.estimates?.[name]);
-  const rows = PARAMETERS.map(([name, symbol, unit], index) => {
+function estimatesSection({ diagnostics, orderBookCheck }: CalibrationResult): Html {
+  const shown = PARAMETERS.filter(([name]) => orderBookCheck === undefined || !FLOW_PARAMETERS.includes(name));
+  const estimates = shown.map(([name]) => diagnostics?.estimates?.[name]);
+  const rows = shown.map(([name, symbol, unit], index) => {
     const { value, standardError, identified } = estimates[index] ?? {};
     return [`${name} (${symbol})`, showEstimate(value, standardError), unit, identified];
   });
@@ -112,19 +117,20 @@ function conclusionOf({ model, diagnostics }: CalibrationResult): string {
 }
 
 export function calibrationReport(result: CalibrationResult): string {
-  const { variant, method, model, state, venue, tracking, diagnostics, data } = result;
+  const { variant, method, model, state, venue, tracking, diagnostics, data, orderBookCheck: check } = result;
   const { intensityFit, varianceFit, orders = 0, typicalPosition, unwindTime } = diagnostics ?? {};
   return pageHtml({
     title: 'Calibration',
     subtitle: describeData(data),
-    conclusion: conclusionOf(result),
+    conclusion: check?.summary ?? conclusionOf(result),
     body: [
       notes(diagnostics?.warnings ?? []),
+      check && model?.orderBook && orderBookSections(check, model.orderBook),
       estimatesSection(result),
       section(
         'Fits',
         figureGrid(
-          intensityFit && intensityFigure(intensityFit, orders),
+          check === undefined && intensityFit && intensityFigure(intensityFit, orders),
           varianceFit && varianceFigures(varianceFit, result),
         ),
       ),
@@ -134,7 +140,14 @@ export function calibrationReport(result: CalibrationResult): string {
           `The model expects a typical position of ${showNumber(typicalPosition)}, which falls to 1/e of itself in ` +
             `${showNumber(unwindTime, 3)} s.`,
         ),
-        roundedFacts({ variant, method, model, venue, tracking, state }),
+        roundedFacts({
+          variant,
+          method,
+          model: { ...model, orderBook: { ...model?.orderBook, terms: undefined } },
+          venue,
+          tracking,
+          state,
+        }),
       ),
       dataSection(data),
     ],

@@ -1,9 +1,10 @@
 import type { CalibrationResult } from '../../contract/generated/volquote/v1/calibration.js';
 import type { Table } from '../table.js';
+import { orderBookTables } from './order-book-section.js';
 import { type Row, tableOf } from './result-columns.js';
 
 /** A calibration's tables, for export. */
-export function calibrationTables({ diagnostics }: CalibrationResult): Record<string, Table> {
+export function calibrationTables({ diagnostics, orderBookCheck }: CalibrationResult): Record<string, Table> {
   const estimates = Object.entries(diagnostics?.estimates ?? {}).map(([parameter, rest]) => ({ parameter, ...rest }));
   const rowsOf = (points: readonly object[] = []): Row[] => points.map((point) => ({ ...point }));
   const { intensityFit, varianceFit } = diagnostics ?? {};
@@ -12,5 +13,6 @@ export function calibrationTables({ diagnostics }: CalibrationResult): Record<st
     intensity: tableOf(rowsOf(intensityFit?.curve), ['distance', 'orders', 'observedRate', 'fittedRate']),
     variance: tableOf(rowsOf(varianceFit?.path), ['time', 'variance']),
     signature: tableOf(rowsOf(varianceFit?.signature), ['interval', 'plain', 'corrected']),
+    ...(orderBookCheck && orderBookTables(orderBookCheck)),
   };
 }

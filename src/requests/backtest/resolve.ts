@@ -35,6 +35,7 @@ export function resolveBacktest(request: BacktestRequest, presets: Presets): Bac
     variant: VARIANTS.full(variant),
     model: withoutUnusedSettings(overlayModel(preset?.model, request.model), variant),
     venue,
+    latency: request.latency ?? (variant === 'order_book' ? named?.model?.orderBook?.latency : undefined),
     varianceInterval: request.varianceInterval ?? preset?.tracking?.varianceInterval,
     varianceHalfLife: request.varianceHalfLife ?? preset?.tracking?.varianceHalfLife,
     strategies: request.strategies.length > 0 ? request.strategies : [ownStrategy, 'STRATEGY_SYMMETRIC'],
@@ -45,7 +46,7 @@ export function resolveBacktest(request: BacktestRequest, presets: Presets): Bac
   const settings = {
     latency,
     initialInventory,
-    fillRule: FILL_RULES.full(fillRule),
+    fillRule: walks && variant === 'order_book' ? request.fillRule : FILL_RULES.full(fillRule),
     markOutHorizons: [...markOutHorizons],
   };
   // Defaults that follow from the model wait for each day's.

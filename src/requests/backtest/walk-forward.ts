@@ -24,8 +24,15 @@ export function choicesOf(preset: Preset | undefined, request: BacktestRequest):
 }
 
 /** What each day's model is calibrated with. */
-export function calibrationRequestOf({ variant, model, venue, typicalPosition }: BacktestRequest): CalibrationRequest {
+export function calibrationRequestOf(request: BacktestRequest): CalibrationRequest {
+  const { variant, model, venue, typicalPosition, latency } = request;
   return {
+    ...(variant === 'VARIANT_ORDER_BOOK' && {
+      variant,
+      latency,
+      makerFee: venue?.makerFee,
+      makerFeeRate: venue?.makerFeeRate,
+    }),
     typicalPosition,
     riskAversion: model?.riskAversion,
     orderSize: model?.orderSize,

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { chmodSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { Document, parseDocument } from 'yaml';
+import { Document, isCollection, isSeq, parseDocument } from 'yaml';
 import { METHODS, VARIANTS } from '../../contract/enums.js';
 import type { CalibrationResult } from '../../contract/generated/volquote/v1/calibration.js';
 import type { Preset } from '../../contract/generated/volquote/v1/model.js';
@@ -76,6 +76,11 @@ function withPreset(text: string, name: string, preset: object, asJson: boolean)
     text === ''
       ? new Document({ formatVersion: PRESET_FORMAT_VERSION, presets: {} })
       : parseDocument(text, { merge: true, stringKeys: true });
-  document.setIn(document.has('presets') ? ['presets', name] : [name], document.createNode(preset));
-  return asJson ? `${JSON.stringify(document, null, 2)}\n` : document.toString();
+  const node = document.createNode(preset);
+  // An order-book fit reads as a table, with a feature to a line.
+  const fit = (list: string): unknown => (isCollection(node) ? node.getIn(['model', 'orderBook', list]) : undefined);
+  const terms = fit('terms');
+  for (const row of [fit('levels'), ...(isSeq(terms) ? terms.items : [])]) if (isCollection(row)) row.flow = true;
+  document.setIn(document.has('presets') ? ['presets', name] : [name], node);
+  return asJson ? `${JSON.stringify(document, null, 2)}\n` : document.toString({ lineWidth: 140 });
 }

@@ -1,4 +1,5 @@
 import type { Model } from '../../models/core/model.js';
+import { dataWarnings } from '../replay/data-warnings.js';
 import type { Moments } from '../replay/moments.js';
 import type { StrategyOutcome } from './outcome.js';
 import type { BacktestSettings } from './spec.js';
@@ -8,9 +9,6 @@ const MAX_VARIANCE_RATIO = 10;
 /** A horizon that passes this many times in a trading period was hardly meant in seconds. */
 const MAX_RESTARTS = 100;
 const FEW_FILLS = 30;
-const MIN_GAPS = 100;
-/** Files are seldom timed more finely than this, and no venue is nearer. */
-const SHORTEST_LATENCY = 0.001;
 
 /** What a user should know of the data and the model before trusting a replay, in sentences. */
 export function replayWarnings(
@@ -19,18 +17,11 @@ export function replayWarnings(
   moments: Moments,
   varianceCurve: readonly number[],
 ): string[] {
-  const warnings: string[] = [];
-  const step = bookStep(moments);
-  if (step > 1.01 * Math.max(latency, SHORTEST_LATENCY)) {
+  const warnings = dataWarnings(moments, latency);
+  if (model.orderBook !== undefined && latency > model.orderBook.latency) {
     warnings.push(
-      `The book is sampled about every ${Number(step.toPrecision(1))} s, more coarsely than the latency of ${latency} s. ` +
-        'The replay cannot see the moves in between, so it misses fills that would lose money. Use a finer feed.',
-    );
-  }
-  if (moments.data.looksLikeUsStock && !moments.data.marksOffExchange) {
-    warnings.push(
-      'This looks like a US stock, but its trade file does not tell off-exchange prints apart. If it holds any, they ' +
-        'fill quotes that they never met, which flatters the result. Use a file with an exchange column.',
+      `The order-book fit is for a latency of ${model.orderBook.latency} s, so at ${latency} s it expects too much of ` +
+        'its fills. Calibrate at the latency that you have.',
     );
   }
   const laterHalf = varianceCurve.slice(varianceCurve.length >> 1);
@@ -58,22 +49,4 @@ export function outcomeWarnings(outcomes: readonly StrategyOutcome[]): string[] 
   return outcomes
     .filter(({ strategy, fills }) => strategy !== 'inactive' && fills < FEW_FILLS)
     .map(({ strategy, fills }) => `${strategy} has too few fills (${fills}) for its profit to mean much.`);
-}
-
-/**
- * The step at which the book is sampled or timed; 0 if it shows none. A slow market has few short gaps too, but only a
- * sampled one has a floor that its gaps crowd against, or a step that they are all multiples of.
- */
-function bookStep({ data: { quotes } }: Moments): number {
-  const { time } = quotes;
-  const stride = Math.ceil(time.length / 20_000);
-  const found: number[] = [];
-  for (let book = 1; book < time.length; book += stride) {
-    if (time[book] > time[book - 1]) found.push(time[book] - time[book - 1]);
-  }
-  if (found.length < MIN_GAPS) return 0;
-  const gaps = Float64Array.from(found).sort();
-  const [shortest, short, usual] = [0, 0.02, 0.3].map((share) => gaps[Math.floor(share * gaps.length)]);
-  if (short > usual / 2) return short;
-  return gaps.every((gap) => Math.abs(gap / shortest - Math.round(gap / shortest)) < 0.05) ? shortest : 0;
 }

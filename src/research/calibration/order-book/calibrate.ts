@@ -5,6 +5,7 @@ import type { PriceGrid } from '../../../quoting/venue/price-grid.js';
 import { feePerUnit, venueRules } from '../../../quoting/venue/venue-rules.js';
 import type { ProgressListener } from '../../executor.js';
 import type { MarketData } from '../../market-data/market-data.js';
+import { dataWarnings } from '../../replay/data-warnings.js';
 import { type Moments, momentsOf } from '../../replay/moments.js';
 import type { CalibratedModel, Calibration } from '../calibrate.js';
 import { type SizingOptions, suggestSizing } from '../position-sizing.js';
@@ -114,7 +115,12 @@ export function calibrateOrderBook(
     model: { ...model, orderBook: withRatesScaled(fits.whole.fit, rateFactor) },
     state: { ...stock.state, bestBid, bestAsk, orderBook: state },
     venue,
-    diagnostics: { ...stock.diagnostics, typicalPosition, unwindTime, warnings: warningsOf(moments, hasSizes) },
+    diagnostics: {
+      ...stock.diagnostics,
+      typicalPosition,
+      unwindTime,
+      warnings: warningsOf(moments, scales.latency, hasSizes),
+    },
     orderBookCheck: { ...conclusion, seconds: moments.seconds, ...trials, levels: byLevel },
   };
 }
@@ -135,8 +141,8 @@ function wholeModel(model: CalibratedModel): Model {
   };
 }
 
-function warningsOf(moments: Moments, hasSizes: boolean): string[] {
-  const warnings: string[] = [];
+function warningsOf(moments: Moments, latency: number, hasSizes: boolean): string[] {
+  const warnings = dataWarnings(moments, latency);
   if (moments.seconds < CONFIDENT_SECONDS) {
     warnings.push(
       `Only ${duration(moments.seconds)} of trading was fitted, which is too little to trade on. Give whole days.`,
