@@ -19,8 +19,18 @@ export function sampleDataCommand(): Command {
     .requiredOption('--out <folder>', 'where to write trades.csv and quotes.csv')
     .option('--seed <number>', 'the next seed gives the next day', wholeNumber(0, MAX_SEED), SAMPLE_MARKET.seed)
     .option('--seconds <number>', 'the length of the sample', wholeNumber(1, MAX_SECONDS), SAMPLE_MARKET.seconds)
-    .option('--informed-share <number>', 'the share of orders that know where the price goes next', numberUpTo(1), SAMPLE_MARKET.informedShare)
-    .option('--informed-move <number>', 'how far the price moves after an informed order', numberUpTo(MAX_MOVE), SAMPLE_MARKET.informedMove)
+    .option(
+      '--informed-share <number>',
+      'the share of orders that know where the price goes next',
+      numberUpTo(1),
+      SAMPLE_MARKET.informedShare,
+    )
+    .option(
+      '--informed-move <number>',
+      'how far the price moves after an informed order',
+      numberUpTo(MAX_MOVE),
+      SAMPLE_MARKET.informedMove,
+    )
     .option('--force', 'replace files that exist')
     .option('--json', 'print the files and the true parameters as JSON')
     .action(async ({ out, seed, seconds, informedShare, informedMove, force, json }) => {
