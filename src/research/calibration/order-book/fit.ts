@@ -11,7 +11,12 @@ import { rounded } from './scales.js';
 /** A zone is quoted only if probes filled there at so many different times, and a level only if at so many. */
 const MIN_ZONE_FILLS = 50;
 const MIN_LEVEL_FILLS = 20;
-export const TUNE = { marginErrors: 0.25, minMargin: 0.015, messageCost: 0.002, queueValue: 0.1 };
+/** A new order's margin, in standard errors of a fitted mark-out, and at least in typical spreads. */
+const MARGIN_IN_ERRORS = 0.5;
+const MIN_MARGIN = 0.02;
+/** A message's cost, in typical spreads per mean time between trades. */
+const MESSAGE_COST = 0.005;
+const QUEUE_VALUE = 0.1;
 
 /** Weights by feature. A zone that is not quoted has no rate. */
 export interface Weights {
@@ -65,9 +70,9 @@ export function fitBook(design: Design, scales: BookScales, levels: readonly num
     ...scales,
     markOutHorizon,
     levels: levels.map((level) => grid.price(level)),
-    margin: rounded(Math.max(TUNE.minMargin * typicalSpread, TUNE.marginErrors * markOutError(design, heldOut)), 2),
-    messageCost: rounded((TUNE.messageCost * typicalSpread) / timeScale, 2),
-    queueValue: TUNE.queueValue,
+    margin: rounded(Math.max(MIN_MARGIN * typicalSpread, MARGIN_IN_ERRORS * markOutError(design, heldOut)), 2),
+    messageCost: rounded((MESSAGE_COST * typicalSpread) / timeScale, 2),
+    queueValue: QUEUE_VALUE,
   };
   const fitted = (weights: Weights): Fitted => ({ weights, fit: { ...settings, terms: termsOf(design, weights) } });
   return { whole: fitted(whole), heldOut: heldOut.map(fitted) };
