@@ -35,6 +35,7 @@ export function readDataFile(path: string | 0, reason: string): unknown {
   try {
     // JSON is YAML, so one parser reads both and gives the line of a fault.
     const text = readText(path).replace(/\r\n?/g, '\n');
+    if (text.startsWith('```')) throw new Error('line 1 is a Markdown fence; remove the lines that start with ```');
     refuseJsonComment(text);
     const document = parseDocument(text, { merge: true, stringKeys: true });
     const [problem] = [...document.errors, ...document.warnings];

@@ -11,10 +11,13 @@ const SWITCH = ['off', 'on'];
 const TYPED_DIGITS = 10;
 const SHOWN_DIGITS = 4;
 
-function textOf(value: Value | undefined): string {
-  if (typeof value === 'boolean') return SWITCH[Number(value)];
+export function shownValue(value: Value | undefined): Value | undefined {
   const isFitted = typeof value === 'number' && Number(value.toPrecision(TYPED_DIGITS)) !== value;
-  return String(isFitted && !Number.isInteger(value) ? Number(value.toPrecision(SHOWN_DIGITS)) : (value ?? ''));
+  return isFitted && !Number.isInteger(value) ? Number(value.toPrecision(SHOWN_DIGITS)) : value;
+}
+
+function textOf(value: Value | undefined): string {
+  return typeof value === 'boolean' ? SWITCH[Number(value)] : String(shownValue(value) ?? '');
 }
 
 /** A labelled input with room for its error. */
@@ -47,10 +50,9 @@ export class Field {
    */
   get value(): Value | undefined {
     const text = this.input.value.trim();
-    const { preset, initial, isSwitch } = this.spec;
+    const { preset, isSwitch } = this.spec;
     if (text === '' || text === textOf(preset)) return preset;
     if (isSwitch) return text === 'on' || (preset === undefined ? undefined : false);
-    if (text === textOf(initial)) return initial;
     return !this.spec.isText && DECIMAL.test(text) && Number.isFinite(Number(text)) ? Number(text) : text;
   }
 

@@ -26,7 +26,7 @@ export interface Curve {
 }
 
 /** The positions at which a leg is charted: whole orders from its target, within its limit. */
-export function sweepOf({ position, target, orderSize, maxOrders }: Leg): number[] {
+export function sweepOf({ position, target = 0, orderSize, maxOrders }: Leg): number[] {
   const reach = Math.min(maxOrders, Math.max(USUAL_REACH, Math.ceil(Math.abs(position - target) / orderSize)));
   const side = Math.min(reach, MAX_POINTS_A_SIDE);
   return Array.from({ length: 2 * side + 1 }, (_, index) =>

@@ -8,6 +8,7 @@ import type { Leg, SetupPanel } from './setup-panel.js';
 
 /** How long the inputs must rest before a call. Each new parameter set costs the exact method a solve. */
 const REST_MS: Record<Method, number> = { closed_form: 40, asymptotic: 40, exact: 250 };
+const LEAST_DECIMALS = 2;
 const MAX_DECIMALS = 20;
 
 /** One method's answer: the quote at the state, then each leg's sweep. */
@@ -21,11 +22,14 @@ interface Answer {
 
 const NEEDS_HORIZON: Answer = { note: 'Needs a horizon; this model is open-ended.', sweeps: [] };
 
-/** Bid, ask and spread, with the decimals that show the spread to four digits however large the mid is. */
+/** Bid, ask and spread, with the decimals that show the spread to four digits, or the fewer of a tick. */
 function priceCells({ bid, ask, spread }: Partial<LegQuote> = {}): string[] {
   const scale = Math.abs(spread ?? bid?.distance ?? ask?.distance ?? 1) || 1;
-  const decimals = Math.min(MAX_DECIMALS, Math.max(0, 3 - Math.floor(Math.log10(scale))));
-  return [bid?.price, ask?.price, spread].map((price) => price?.toFixed(decimals) ?? '–');
+  let decimals = Math.min(MAX_DECIMALS, Math.max(0, 3 - Math.floor(Math.log10(scale))));
+  const prices = [bid?.price, ask?.price, spread];
+  const fit = (places: number): boolean => prices.every((price = 0) => Number(price.toFixed(places)) === price);
+  while (decimals > LEAST_DECIMALS && fit(decimals - 1)) decimals--;
+  return prices.map((price) => price?.toFixed(decimals) ?? '–');
 }
 
 /** The three methods' quotes, as a table at the state and as charts against inventory. */

@@ -1,6 +1,6 @@
 import type { Preset } from '../contract/generated/volquote/v1/model.js';
 import { byId, shortName } from './dom.js';
-import { assign, Field, type Json, SliderField, writeFields } from './field.js';
+import { assign, Field, type Json, SliderField, shownValue, writeFields } from './field.js';
 import {
   isOptionVariant,
   modelSpecs,
@@ -164,7 +164,7 @@ export class SetupPanel {
   /** Of the `earlier` fields, those that the user has edited are kept. */
   private chooseVariant(earlier: readonly Field[]): void {
     const { preset, variant } = this;
-    const edited = earlier.filter(({ spec, value }) => value !== (spec.preset ?? spec.initial));
+    const edited = earlier.filter(({ spec, value }) => value !== (spec.preset ?? shownValue(spec.initial)));
     const groups = {
       'variant-fields': variantSpecs(preset, variant, this.positive('state.midPrice', DEFAULT_MID)),
       'model-fields': modelSpecs(preset, variant),

@@ -39,11 +39,10 @@ test("a request's tick size replaces a preset's table, and the reverse", () => {
 
 test("an option variant says that it ignores a preset's target", () => {
   const engine = engineOf({
-    steered: { model: { ...paperOption.model, targetInventory: 3 } },
+    steered: { model: { ...paper.model, targetInventory: 3 } },
   });
-  expect(reasons(engine.quote({ ...OPTION, preset: 'steered', variant: 'option_hedged' }).warnings)).toEqual([
-    'preset_setting_unused',
-  ]);
+  const request = { ...OPTION, preset: 'steered', variant: 'option_hedged', model: paperOption.model };
+  expect(reasons(engine.quote(request).warnings)).toEqual(['preset_setting_unused']);
 });
 
 test('the option leg has its own rules, book and guards', () => {

@@ -13,6 +13,10 @@ test.each([
   expect(() => read(text)).toThrow(`line ${line} has a comment, which JSON does not allow`);
 });
 
+test('a file that was pasted with its Markdown fence says so', () => {
+  expect(() => read('```json\n{}\n```')).toThrow('line 1 is a Markdown fence');
+});
+
 test.each([
   '{"description": "see https://example.com // or /* not */"}',
   '{\n  # a // b\n  "description": "see https://example.com // or /* not */"\n}',

@@ -147,11 +147,11 @@ describe('the playground', () => {
     const typed = { 'venue.tickSize': 0.05, 'venue.makerFee': 0.1, 'state.bestBid': 98.5, 'state.bestAsk': 98.6 };
     for (const [path, value] of Object.entries(typed)) await input(page, path).fill(String(value));
     await settled(page);
-    expect((await cellsOf(page, 'closed_form')).slice(0, 2)).toEqual(['99.000', '100.950']);
+    expect((await cellsOf(page, 'closed_form')).slice(0, 2)).toEqual(['99.00', '100.95']);
     expect(await page.textContent('#quote-notes')).toContain('would trade at once against the best ask of 98.6');
     await input(page, 'venue.postOnly').selectOption('on');
     await settled(page);
-    expect((await cellsOf(page, 'closed_form'))[0]).toBe('98.550');
+    expect((await cellsOf(page, 'closed_form'))[0]).toBe('98.55');
     expect(await page.textContent('#quote-notes')).toBe('');
   });
 

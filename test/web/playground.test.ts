@@ -46,6 +46,7 @@ describe.each(BUILT_IN_PRESETS)('the suggestions for $name', (preset) => {
 
 it('sweeps whole orders within the limit, as far as the position', () => {
   expect(sweepOf({ position: 0, orderSize: 0.1, maxOrders: 3 })).toEqual([-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3]);
+  expect(sweepOf({ position: 0, target: 2, orderSize: 1, maxOrders: 2 })).toEqual([0, 1, 2, 3, 4]);
   const far = sweepOf({ position: -400, orderSize: 1, maxOrders: 1000 });
   expect([far[0], far.at(-1), far.length]).toEqual([-400, 400, 51]);
 });
