@@ -11,6 +11,8 @@ import { shown, UnreadableRow } from '../../research/market-data/data-error.js';
 import type { ReadSettings } from '../../research/market-data/read-options.js';
 
 export const DAYS_PER_YEAR = 365;
+/** A spreadsheet saves a date that has lost its format as a count of days. */
+const SERIAL_OF_1970 = 25_569;
 const DATE_AND_CLOCK = /^(.*?)(?:(?:[T\s]+|,\s*)(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([ap]m)?\s*(.*))?$/i;
 
 export interface ExpiryOptions {
@@ -61,6 +63,7 @@ export class ExpiryReader {
   }
 
   private midnightOf(date: string, text: string): number {
+    if (/^[3-7]\d{4}$/.test(date)) return (Number(date) - SERIAL_OF_1970) * SECONDS_PER_DAY;
     const readings = dateReadings(date);
     if (readings.size === 0) throw unreadable(text, 'is not a date, such as 2025-03-28 or 28MAR25');
     // Exchanges and spreadsheets both put the day before a month's name.

@@ -6,7 +6,7 @@ import { dataError, shown, UnreadableRow } from '../../research/market-data/data
 import { type ReadOptions, type ReadSettings, resolveReadOptions } from '../../research/market-data/read-options.js';
 import { assignments, type Column, findColumns, isHeading } from './columns.js';
 import { type ExpiryOptions, ExpiryReader } from './expiries.js';
-import { instrumentOf, readCell, type Value } from './instrument-row.js';
+import { BLANK, instrumentOf, readCell, type Value } from './instrument-row.js';
 
 export interface InstrumentFileOptions
   extends ExpiryOptions,
@@ -94,7 +94,7 @@ class RowReader {
 
   read(row: RowScanner): void {
     const cells = row.texts().map((text) => text.replace(/^\p{Cc}+$/u, ''));
-    const filled = cells.filter(Boolean);
+    const filled = cells.filter((text) => !BLANK.test(text));
     if (filled.length === 0 || this.headings.every((heading, cell) => heading === (cells[cell] ?? ''))) return;
     const place = `${this.table.name} line ${row.line}`;
     if (this.isRemark(cells, filled)) {
@@ -128,11 +128,13 @@ class RowReader {
     return instrument;
   }
 
-  /** A comment, a line of text on its own, or a row of totals. */
+  /** A comment, a line of text on its own, a row of units under the header, or a row of totals. */
   private isRemark(cells: readonly string[], filled: readonly string[]): boolean {
     if (/^#(?![A-Z/0]+[!?]?$|\d)/.test(cells[0])) return true;
     if (filled.some((text) => this.underlyingIds.includes(text))) return false;
     if (filled.length === 1 && cells[this.cellOf('inventory') ?? -1] !== filled[0]) return true;
+    const isUnit = (text: string): boolean => /^[([]\D*[)\]]$/.test(text);
+    if (this.file.lines.length === 0 && filled.every(isUnit)) return true;
     return TOTAL.test(plainName(filled[0])) && !/\p{L}/u.test(filled.slice(1).join(''));
   }
 

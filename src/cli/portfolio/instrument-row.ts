@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { NumberReader } from '../../research/market-data/cells/number-reader.js';
 import type { RowScanner } from '../../research/market-data/cells/row-scanner.js';
 import { plainName } from '../../research/market-data/cells/table.js';
@@ -8,6 +9,8 @@ import { DAYS_PER_YEAR, type ExpiryReader } from './expiries.js';
 export type Value = string | number | boolean;
 type Fields = Record<string, Value | undefined>;
 
+/** Spreadsheets show an empty or zero cell as a dash. */
+export const BLANK = /^[-–—]?$/;
 /** Market prices that a sheet may lack for a while. In any other column, "#N/A" is a fault. */
 const MAY_BE_MISSING = ['midPrice', 'bestBid', 'bestAsk', 'impliedVolatility'];
 const LINEAR_TYPE = /^(|f|fut|future|futures|forward|perp|perpetual|s|stk|stock|share|equity|etf|spot|underlying)$/;
@@ -22,8 +25,12 @@ export function readCell(
   isPercent: boolean,
 ): Value | undefined {
   const text = row.text(cell);
-  if (text === '' || /^[-–—]$/.test(text)) return undefined;
-  if (kind === 'text') return text.replaceAll('""', '"');
+  if (BLANK.test(text)) return undefined;
+  if (kind === 'text') {
+    // An id goes back to the desk's systems, so a guess at its code page will not do.
+    if (isUtf8(row.bytes.subarray(row.starts[cell], row.ends[cell]))) return text.replaceAll('""', '"');
+    throw new UnreadableRow(`${name} is not UTF-8 text; save the file as UTF-8, or set --encoding, as to windows-1252`);
+  }
   if (kind === 'flag') {
     if (/^(true|yes|y|1|x)$/i.test(text)) return true;
     if (/^(false|no|n|0)$/i.test(text)) return false;

@@ -9,6 +9,8 @@ import type { Steps } from './steps.js';
 
 /** Loadings whose squares differ from one direction by less than this share differ only by rounding. */
 const PARALLEL = 1e-26;
+/** Sums of 400 such numbers are still finite. */
+const LARGEST = 1e300;
 
 /** The quadratic value function as one underlying's instruments see it. */
 export class RiskPrices {
@@ -123,8 +125,8 @@ function covarianceRow(portfolio: Portfolio, risk: BookRisk, own: Direction, all
   }
   row[all.length] =
     scale * (price * risk.priceCovariances[underlying] + variance * risk.exposures[underlying].varianceRisk);
-  // The factorisation would pass over such a row, and so quote as if it had no risk.
-  if (!row.every(Number.isFinite)) {
+  // The factorisation would pass over a row that overflows, and so quote as if it had no risk.
+  if (!row.every((value) => Math.abs(value) < LARGEST)) {
     const message = "the portfolio's risk is too large for a 64-bit float; check the size and the units of its inputs";
     throw new VolquoteError({ status: 'OUT_OF_RANGE', reason: 'NON_FINITE_RESULT', message });
   }

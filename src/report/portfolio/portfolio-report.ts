@@ -36,9 +36,10 @@ export function portfolioReport(request: QuotePortfolioRequest, response: QuoteP
   return pageHtml({
     title: 'Portfolio quotes',
     subtitle: `${quoted} of ${instruments.length} instruments quoted`,
+    conclusion: riskSentence(response),
     body: [
       notes(remarks),
-      section('Risk', paragraph(riskSentence(response)), tableHtml(riskView(response), RISK_CAPTION)),
+      section('Risk', tableHtml(riskView(response), RISK_CAPTION)),
       smiles.length > 0 &&
         section(
           'Smiles',

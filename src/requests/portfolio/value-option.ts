@@ -41,7 +41,7 @@ export function valueOption(terms: OptionTerms, midPrice: number | undefined, un
 function outsideBounds({ lowerBound, upperBound }: BlackOption, isCall: boolean, mid: number): OptionFault {
   const bound =
     mid <= lowerBound
-      ? `above the no-arbitrage lower bound of ${lowerBound}, the discounted intrinsic value`
-      : `below the no-arbitrage upper bound of ${upperBound}, the discounted ${isCall ? 'forward' : 'strike'}`;
+      ? `above the no-arbitrage lower bound of ${Number(lowerBound.toPrecision(14))}, the discounted intrinsic value`
+      : `below the no-arbitrage upper bound of ${Number(upperBound.toPrecision(14))}, the discounted ${isCall ? 'forward' : 'strike'}`;
   return { reason: 'MID_OUTSIDE_BOUNDS', field: 'midPrice', description: `must be ${bound}, got ${mid}` };
 }

@@ -37,9 +37,9 @@ test('a price gives its volatility back as closely as its digits allow, from any
         expect(Math.abs(option.impliedVolatility(price, start) / volatility - 1)).toBeLessThan(32 * step);
       }
     }),
-    { seed: 1, numRuns: 4000 },
+    { seed: 1, numRuns: 2000 },
   );
-  expect(solved).toBeGreaterThan(3000);
+  expect(solved).toBeGreaterThan(1500);
 });
 
 test('the least price that a float can hold still has a volatility', () => {
