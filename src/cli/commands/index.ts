@@ -11,6 +11,7 @@ const COMMANDS: Record<string, () => Command | Promise<Command>> = {
   simulate: async () => (await import('./simulate.js')).simulateCommand(),
   frontier: async () => (await import('./simulate.js')).frontierCommand(),
   reproduce: async () => (await import('./reproduce.js')).reproduceCommand(),
+  inspect: async () => (await import('./inspect.js')).inspectCommand(),
   calibrate: async () => (await import('./calibrate.js')).calibrateCommand(),
   backtest: async () => (await import('./backtest.js')).backtestCommand(),
   'sample-data': async () => (await import('./sample-data.js')).sampleDataCommand(),

@@ -1,4 +1,5 @@
-import type { DataSource, FileKind } from './bytes/unpack.js';
+import type { DataSource } from './bytes/source.js';
+import type { FileKind } from './bytes/unpack.js';
 import { isoDate, type Moment, SECONDS_PER_DAY } from './calendar/dates.js';
 import { dataError } from './data-error.js';
 import type { MarketData } from './market-data.js';

@@ -1,4 +1,4 @@
-export type { DataSource } from './bytes/unpack.js';
+export type { DataSource } from './bytes/source.js';
 export { type DayFiles, groupByDay, readDays } from './days.js';
 export type { FileSummary, LeftOutRows, MarketData, Quotes, Trades, TradingPeriod } from './market-data.js';
 export { readMarketData } from './read-market-data.js';

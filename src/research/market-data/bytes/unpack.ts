@@ -4,23 +4,16 @@ import { crc32, createGunzip } from 'node:zlib';
 import yauzl from 'yauzl';
 import { messageOf, VolquoteError } from '../../../errors.js';
 import { dataError, shown } from '../data-error.js';
-
-/** A file on disk or in memory. `name` is what messages call it. */
-export type DataSource =
-  { readonly name: string; readonly path: string } | { readonly name: string; readonly bytes: Uint8Array };
+import type { DataSource, ReadPosition } from './source.js';
 
 export type FileKind = 'trades' | 'quotes';
 /** Market data, or a portfolio's instruments. */
 export type TableKind = FileKind | 'instruments';
 
-export interface ReadPosition {
-  /** How much of the file has been read, from 0 to 1. It stays 0 for a pipe. */
-  fraction: number;
-  /** The name of the file being read inside an archive. */
-  entry?: string;
-}
-
 const CHUNK_BYTES = 256 * 1024;
+/** A frame of data, or one to skip, with which parallel compressors begin. */
+const ZSTANDARD = /^(28b52ffd|5.2a4d18)$/;
+const PARQUET = '50415231';
 const MOST_ZIP_ENTRIES = 1000;
 const NOT_DATA = /\/$|(^|\/)(__MACOSX\/|\.)|readme|licen[cs]e|\.checksum$/i;
 const NAMED_FOR: Record<TableKind, RegExp> = {
@@ -31,17 +24,18 @@ const NAMED_FOR: Record<TableKind, RegExp> = {
 
 /** Formats that people will try, by their first bytes in hexadecimal. */
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
-  [/^28b52ffd/, 'Zstandard'],
+  [/^28b52ffd/, 'a twice packed Zstandard'],
   [/^425a683.314159/, 'bzip2'],
   [/^fd377a585a/, 'xz'],
   [/^377abcaf/, '7-Zip'],
-  [/^50415231/, 'Parquet'],
+  [/^50415231/, 'a packed Parquet'],
+  [/^4152524f5731/, 'Arrow'],
   [/^44424e0[1-8]/, 'DBN'],
   [/^d0cf11e0/, 'Excel'],
   [/^.{514}7573746172(00|2020)/, 'tar'],
 ];
 
-/** Streams the content of a plain, gzip or zip file, told apart by its first bytes. */
+/** Streams the content of a plain, gzip, zstd, zip or Parquet file as text. Its first bytes tell which it is. */
 export async function* unpack(
   source: DataSource,
   kind: TableKind,
@@ -50,7 +44,7 @@ export async function* unpack(
 ): AsyncGenerator<Buffer> {
   let total = 0;
   try {
-    for await (const chunk of content(source, kind, position)) {
+    for await (const chunk of content(source, kind, maxBytes, position)) {
       if (total === 0) refuseOtherFormats(source.name, chunk);
       total += chunk.length;
       if (total > maxBytes) {
@@ -72,10 +66,19 @@ function refuseOtherFormats(name: string, head: Buffer): void {
 }
 
 function otherFormat(name: string, format: string): VolquoteError {
-  return dataError('UNREADABLE_FILE', name, `is in ${format} format; convert it to CSV, plain or in gzip or zip`);
+  return dataError(
+    'UNREADABLE_FILE',
+    name,
+    `is in ${format} format; convert it to plain Parquet, or to CSV that is plain or in gzip, zstd or zip`,
+  );
 }
 
-async function* content(source: DataSource, kind: TableKind, position: ReadPosition): AsyncGenerator<Buffer> {
+async function* content(
+  source: DataSource,
+  kind: TableKind,
+  maxBytes: number,
+  position: ReadPosition,
+): AsyncGenerator<Buffer> {
   const stored = storedBytes(source, position);
   try {
     const first = await stored.next();
@@ -83,7 +86,11 @@ async function* content(source: DataSource, kind: TableKind, position: ReadPosit
     const magic = first.value.toString('hex', 0, 4);
     if (magic === '504b0304' || magic === '504b0506') yield* unzip(source, kind, position);
     else if (magic.startsWith('1f8b')) yield* gunzip(prepend(first.value, stored));
-    else yield* prepend(first.value, stored);
+    else if (ZSTANDARD.test(magic)) yield* (await import('./zstd.js')).unzstd(prepend(first.value, stored));
+    else if (magic === PARQUET) {
+      position.fraction = 0;
+      yield* (await import('./parquet.js')).parquetAsText(source, maxBytes, position);
+    } else yield* prepend(first.value, stored);
   } finally {
     await stored.return(undefined);
   }

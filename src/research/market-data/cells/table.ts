@@ -1,5 +1,6 @@
 import { readAtLeast, toUtf8 } from '../bytes/decode.js';
-import { type DataSource, type FileKind, prepend, type ReadPosition, type TableKind, unpack } from '../bytes/unpack.js';
+import type { DataSource, ReadPosition } from '../bytes/source.js';
+import { type FileKind, prepend, type TableKind, unpack } from '../bytes/unpack.js';
 import { dataError, optionName } from '../data-error.js';
 import type { ReadSettings } from '../read-options.js';
 import { CARRIAGE_RETURN, LINE_FEED, RowScanner } from './row-scanner.js';

@@ -5,6 +5,7 @@ import type { TradeRows } from '../rows/read-trades.js';
 import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 import type { EventOrder } from './arrange.js';
 import type { Coverage } from './coverage.js';
+import { farPrintTest } from './far-prints.js';
 import type { Schedule } from './schedule.js';
 
 export interface SortedFiles {
@@ -18,8 +19,7 @@ export interface SortedFiles {
 const LONGEST_INVALID_BOOK = 60 * NANOSECONDS_PER_SECOND;
 /** A period's last quote stands for as long as any of its quotes did, and at least for this long. */
 const SHORTEST_STANDING = 5 * NANOSECONDS_PER_SECOND;
-/** A print above this multiple of the ask, or below the bid over it, is a bad tick. */
-const FARTHEST_PRICE_RATIO = 2;
+const MOST_FAR_LINES = 200;
 /** A period without trades is missing from the trade file when its quotes would usually come with this many. */
 const TRADES_SURELY_MISSING = 50;
 
@@ -30,6 +30,8 @@ const TRADES_SURELY_MISSING = 50;
 export class PeriodBuilder {
   readonly periods: TradingPeriod[] = [];
   readonly book: Int32Array;
+  /** The lines of the first prints that were far from the book. */
+  readonly farLines: number[] = [];
   quotesKept = 0;
   tradesKept = 0;
 
@@ -196,11 +198,13 @@ export class PeriodBuilder {
 
   private dropBadTicks(): void {
     const { time, price, size, side, line } = this.files.trades.columns;
-    const { bid, ask } = this.files.quotes.columns;
-    const { book } = this;
+    const { book, files } = this;
+    const stretch = { firstTrade: this.firstTrade, endTrade: this.tradesKept, endQuote: this.quotesKept };
+    const isFar = farPrintTest(files.trades.columns, files.quotes.columns, book, stretch);
     let to = this.firstTrade;
     for (let i = to; i < this.tradesKept; i++) {
-      if (price[i] > ask[book[i]] * FARTHEST_PRICE_RATIO || price[i] < bid[book[i]] / FARTHEST_PRICE_RATIO) {
+      if (isFar(i, to - 1)) {
+        if (this.farLines.length < MOST_FAR_LINES) this.farLines.push(line[i]);
         this.files.tradeLedger.leaveOut('far_from_book', line[i]);
         continue;
       }

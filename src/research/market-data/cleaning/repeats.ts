@@ -1,6 +1,7 @@
 import { optionName } from '../data-error.js';
 import type { Cause, Ledger } from '../rows/ledger.js';
 import type { TradeRows } from '../rows/read-trades.js';
+import { firstAtOrAfter } from '../rows/row-store.js';
 import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 
 // Rows that tell of a trade again: in downloads that overlap, under one id, or in snapshots.
@@ -52,16 +53,6 @@ export function dropOverlaps(rows: TradeRows, ledger: Ledger): void {
   if (marked) leaveOut(rows, ledger, 'repeated_trade', (row) => marked[row] === 1);
 }
 
-function firstAtOrAfter(time: Float64Array, wanted: number, start: number, end: number): number {
-  let [low, high] = [start, end];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (time[middle] < wanted) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Drops rows with the id, price and size of a recent one. The rows are in time order, so a table of recent ids serves. */
 export function dropRepeatedIds(rows: TradeRows, ledger: Ledger): void {
   const { time, price, size, id } = rows.columns;
@@ -107,6 +98,6 @@ export function dropRepeatedLast(rows: TradeRows, ledger: Ledger): void {
   );
   ledger.note(
     'The rows repeat the last trade, so only a change of price or size counts as a new one, and equal trades in a row are missed. ' +
-      `If every row is a trade, put price=COLUMN in ${optionName('tradeColumns')}.`,
+      `If every row is a trade, put price=COLUMN in ${optionName('tradeColumns')} and set ${optionName('allowImplausible')}.`,
   );
 }

@@ -5,7 +5,7 @@ import { lookupName, type Role, USUAL_NAMES } from './column-names.js';
 import { type ColumnChoices, type Columns, columnNamed, isSettled } from './columns.js';
 import { isSpecialWord } from './conditions.js';
 import { eventKindOf, isOneSide } from './events.js';
-import { isRunningTotal, repeatsLastTrade } from './snapshot-signs.js';
+import { isRunningTotal, repeatsLastTrade } from './size-signs.js';
 
 /** A file whose columns have been found by name. */
 interface Named {

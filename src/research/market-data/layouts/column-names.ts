@@ -39,6 +39,7 @@ const TRADE_NAMES = {
   price: PRICE_NAMES,
   lastPrice: '',
   size: SIZE_NAMES,
+  turnover: '',
   totalVolume: `totalvolume cumvolume cumulativevolume accvolume accumulatedvolume totalvolumetrade totalvol cumvol
     cumqty dayvolume volumetraded`,
   side: 'side aggressorside aggressor takerside tradeside buysell direction tradedirection',

@@ -10,7 +10,7 @@ export type Columns = Partial<Record<Role, number>>;
 const ALTERNATIVES: readonly (readonly Role[])[] = [
   ['side', 'makerSide', 'buyerIsMaker'],
   ['price', 'lastPrice'],
-  ['size', 'totalVolume'],
+  ['size', 'totalVolume', 'turnover'],
   ['exchange', 'venue'],
   ['symbol', 'contract'],
 ];

@@ -34,7 +34,7 @@ export function findTradeLayout(table: Table, settings: ReadSettings): Layout {
   if (isLobsterMessages(table, names, columns)) {
     layout = { table, names, columns: { ...columns, side: undefined, makerSide: columns.side }, vendor: LOBSTER };
   }
-  const hasSizes = choices.picks.has('size') || columns.totalVolume !== undefined;
+  const hasSizes = choices.picks.has('size') || (columns.totalVolume ?? columns.turnover) !== undefined;
   requireColumns(layout, [
     'time',
     columns.lastPrice === undefined ? 'price' : 'lastPrice',

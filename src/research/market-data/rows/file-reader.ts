@@ -59,7 +59,14 @@ export class FileReader {
     private readonly reading: Reading,
   ) {
     const { table, columns, vendor } = layout;
-    const { price = columns.lastPrice, bid, ask, size = columns.totalVolume, bidSize, askSize } = columns;
+    const {
+      price = columns.lastPrice,
+      bid,
+      ask,
+      size = columns.totalVolume ?? columns.turnover,
+      bidSize,
+      askSize,
+    } = columns;
     this.ledger = reading.ledger;
     this.ledger.open(table.name);
     reading.filter.open(layout);

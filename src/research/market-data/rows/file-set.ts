@@ -1,4 +1,5 @@
-import type { DataSource, FileKind } from '../bytes/unpack.js';
+import type { DataSource } from '../bytes/source.js';
+import type { FileKind } from '../bytes/unpack.js';
 import { dateInName } from '../calendar/dates.js';
 import { TimeZone } from '../calendar/time-zone.js';
 import { openTable, plainName } from '../cells/table.js';

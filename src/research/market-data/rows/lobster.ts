@@ -1,4 +1,4 @@
-import type { ReadPosition } from '../bytes/unpack.js';
+import type { ReadPosition } from '../bytes/source.js';
 import { dataError } from '../data-error.js';
 import type { Ledger } from './ledger.js';
 import { RowStore } from './row-store.js';

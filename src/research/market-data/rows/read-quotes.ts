@@ -1,4 +1,4 @@
-import type { ReadPosition } from '../bytes/unpack.js';
+import type { ReadPosition } from '../bytes/source.js';
 import { CellCache } from '../cells/cell-cache.js';
 import type { RowScanner } from '../cells/row-scanner.js';
 import { plainName, sampleColumn } from '../cells/table.js';

@@ -1,4 +1,4 @@
-import type { ReadPosition } from '../bytes/unpack.js';
+import type { ReadPosition } from '../bytes/source.js';
 import { CellCache } from '../cells/cell-cache.js';
 import type { RowScanner } from '../cells/row-scanner.js';
 import { dataError, optionName } from '../data-error.js';
@@ -59,7 +59,7 @@ export async function readTrades(file: FileReader, rows: TradeRows, messages: Me
       `remove the signs, or put size=none in ${optionName('tradeColumns')}`;
     throw dataError('AMBIGUOUS_DATA', `${table.name} line ${negative.firstLine}`, problem);
   }
-  if ((columns.size ?? columns.totalVolume) === undefined)
+  if ((columns.size ?? columns.totalVolume ?? columns.turnover) === undefined)
     file.ledger.note('There are no sizes, so every trade has size 1.');
 }
 
@@ -70,9 +70,9 @@ function tradeHandler(
   negative: NegativeSizes,
 ): RowHandler {
   const { layout, ledger } = file;
-  const { lastPrice, totalVolume, tradeId, exchange } = layout.columns;
+  const { lastPrice, totalVolume, turnover, tradeId, exchange } = layout.columns;
   const priceColumn = layout.columns.price ?? lastPrice ?? 0;
-  const sizeColumn = totalVolume ?? layout.columns.size;
+  const sizeColumn = totalVolume ?? turnover ?? layout.columns.size;
   const lobsterType = layout.vendor?.pairsRows ? layout.columns.eventType : undefined;
   const tests = [...eventTests(file, rows), ...conditionTests(file)];
   const readSide = sideReader(file);
@@ -101,7 +101,7 @@ function tradeHandler(
     const { columns } = rows;
     columns.time[index] = time;
     columns.price[index] = price;
-    columns.size[index] = size;
+    columns.size[index] = turnover === undefined ? size : Number((size / price).toPrecision(10));
     columns.side[index] = side;
     columns.line[index] = ledger.lineOffset + row.line;
     if (tradeId !== undefined) columns.id[index] = hashOfId(row, tradeId, exchange);

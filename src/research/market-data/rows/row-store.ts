@@ -1,4 +1,4 @@
-import type { ReadPosition } from '../bytes/unpack.js';
+import type { ReadPosition } from '../bytes/source.js';
 
 type Column = Float64Array | Float32Array | Uint32Array | Uint8Array | Int8Array;
 
@@ -113,4 +113,15 @@ function timeOrder(time: Float64Array, spare: Uint32Array): Uint32Array {
 function rearrange(column: Column, order: Uint32Array, scratch: Float64Array): void {
   scratch.set(column);
   for (let i = 0; i < order.length; i++) if (order[i] !== i) column[i] = scratch[order[i]];
+}
+
+/** The first row from `start` on whose time is not before `wanted`, or else `end`. The times are in order. */
+export function firstAtOrAfter(time: Float64Array, wanted: number, start: number, end: number): number {
+  let [low, high] = [start, end];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (time[middle] < wanted) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

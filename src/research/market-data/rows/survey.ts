@@ -1,5 +1,5 @@
 import { SECONDS_PER_DAY } from '../calendar/dates.js';
-import type { TimeSettings } from '../cells/time-reader.js';
+import type { TimeReader, TimeSettings } from '../cells/time-reader.js';
 import type { Layout } from '../layouts/layout.js';
 import type { ReadSettings } from '../read-options.js';
 import { FileReader } from './file-reader.js';
@@ -15,37 +15,55 @@ export function dayStart(midnight: number, { tradingHours = [] }: ReadSettings):
   return overnight ? midnight + overnight.open - SECONDS_PER_DAY : midnight;
 }
 
-/** Counts a file's rows by the midnight of their day, and keeps none. Undefined when they have no dates. */
+/** Counts rows by the midnight of their day. */
+export class DayCounter {
+  private readonly days = new Map<number, { rows: number }>();
+  private second = Number.NaN;
+  private today = { rows: 0 };
+  private isDated = false;
+
+  constructor(private readonly settings: ReadSettings) {}
+
+  /** Counts the row whose time has just been read. */
+  count({ seconds, kind }: TimeReader): void {
+    if (seconds !== this.second) {
+      const local = seconds + (kind === 'utc' ? (this.settings.timeZone?.offsetAt(seconds) ?? 0) : 0);
+      const day = Math.floor((local - dayStart(0, this.settings)) / SECONDS_PER_DAY) * SECONDS_PER_DAY;
+      this.second = seconds;
+      this.isDated = kind !== 'undated';
+      this.today = this.days.get(day) ?? { rows: 0 };
+      this.days.set(day, this.today);
+    }
+    this.today.rows++;
+  }
+
+  /** Undefined when the rows have no dates. */
+  rowsByDay(): Map<number, number> | undefined {
+    if (!this.isDated && this.days.size > 0) return undefined;
+    return new Map([...this.days].map(([day, { rows }]) => [day, rows]));
+  }
+}
+
+/** Counts a file's rows by day, and keeps none. */
 export async function countDays(
   layout: Layout,
   settings: ReadSettings,
   time: TimeSettings,
-  filter: RowFilter = EVERY_ROW,
-  ledger = new Ledger(),
+  filter = EVERY_ROW,
 ): Promise<Map<number, number> | undefined> {
   const file = new FileReader(layout, settings, time, {
-    ledger,
+    ledger: new Ledger(),
     timeline: new Timeline(),
     filter,
     onProgress: () => {},
   });
   const { times } = file;
-  const shift = dayStart(0, settings);
-  const days = new Map<number, { rows: number }>();
-  let second = Number.NaN;
-  let today = { rows: 0 };
+  if (times === undefined) return undefined;
+  const days = new DayCounter(settings);
   await file.readRows((row) => {
-    times?.read(row);
-    if (times !== undefined && times.seconds !== second) {
-      second = times.seconds;
-      const local = second + (times.kind === 'utc' ? (settings.timeZone?.offsetAt(second) ?? 0) : 0);
-      const day = Math.floor((local - shift) / SECONDS_PER_DAY) * SECONDS_PER_DAY;
-      today = days.get(day) ?? { rows: 0 };
-      days.set(day, today);
-    }
-    today.rows++;
+    times.read(row);
+    days.count(times);
     return undefined;
   });
-  if (times === undefined || times.kind === 'undated') return undefined;
-  return new Map([...days].map(([day, { rows }]) => [day, rows]));
+  return days.rowsByDay();
 }
