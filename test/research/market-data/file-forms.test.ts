@@ -65,7 +65,9 @@ describe('the form of a file', () => {
     async (name) => {
       const rows = times(40_000, (i) => `${34200.5 + i / 4},1234.57,${i + 1},buy\n`);
       const quotes = ['time,bid,ask', ...times(11, (i) => `${34200.25 + i * 1000},1234.55,1234.57`)];
-      const data = await read(FORMS[name](`time,price,size,side\n${rows.join('')}oops,1,1,buy\n`), quotes);
+      const data = await read(FORMS[name](`time,price,size,side\n${rows.join('')}oops,1,1,buy\n`), quotes, {
+        allowImplausible: true,
+      });
       expect(data.trades.size.every((size, i) => size === i + 1)).toBe(true);
       const firstLine = name === 'a column of free text' ? 80_003 : 40_002;
       expect(data.tradeFile).toMatchObject({
@@ -136,7 +138,8 @@ describe('files that cannot be read', () => {
     ['damaged zip', damagedZip, /UNREADABLE_FILE.*checksum/],
     ['several files in a zip', zip({ 'a.csv': TRADES, 'b.csv': TRADES }), /AMBIGUOUS_DATA.*"a.csv", "b.csv"/],
     ['a workbook', zip({ '[Content_Types].xml': '<Types/>' }), /Excel format/],
-    ['Zstandard', Buffer.from('28b52ffd0000', 'hex'), /Zstandard format/],
+    ['cut Zstandard', Buffer.from('28b52ffd0000', 'hex'), /UNREADABLE_FILE.*unexpected end/],
+    ['xz', Buffer.from('fd377a585a00', 'hex'), /xz format/],
     ['JSON', '{"price": 1, "size": 2}', /JSON format/],
     ['binary', Buffer.alloc(100), /is not text/],
     ['an endless line', TRADES + 'x'.repeat(400_000), /line 4: is longer than/],

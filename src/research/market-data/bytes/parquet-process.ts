@@ -14,6 +14,7 @@ import {
   parquetRead,
   parquetSchema,
 } from 'hyparquet';
+import { messageOf } from '../../../errors.js';
 import type { ParquetNews } from './parquet.js';
 import { cellWriter, columnNames, RAW_TIMES } from './parquet-cells.js';
 
@@ -112,6 +113,6 @@ async function* text(): AsyncGenerator<string> {
 try {
   await pipeline(text(), process.stdout);
 } catch (error) {
-  tell({ problem: `as Parquet, ${error instanceof Error ? error.message.slice(0, 200) : 'it is damaged'}` });
+  tell({ problem: `it is damaged, or uses a part of Parquet that is not read (${messageOf(error).slice(0, 200)})` });
   process.exit(1);
 }

@@ -6,8 +6,16 @@ import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 const SAMPLED_PRINTS = 300;
 const FEWEST_PRINTS = 50;
 const OLDEST_BOOK = 60 * NANOSECONDS_PER_SECOND;
-/** Another shift must bring this share of the prints into the book, and leave at most a third as many outside. */
-const SMALLEST_GAIN = 0.3;
+const FEWEST_PRICES = 5;
+/** Another shift must bring this share of the prints into the book, and cut their distance from it to this share. */
+const SMALLEST_GAIN = 0.25;
+const MOST_DISTANCE_LEFT = 1 / 3;
+
+/** How far the prints lie outside the book: their share, and the mean distance without the farthest tenth. */
+interface Misfit {
+  readonly share: number;
+  readonly distance: number;
+}
 
 const multiples = (step: number, count: number): number[] => Array.from({ length: count }, (_, i) => step * (i + 1));
 /** Seconds: the lags of a feed, and the differences between zones and dates. */
@@ -35,27 +43,36 @@ export function findClockShift(
     if (isWanted(time[print])) sampled.add(print);
   }
 
-  const shareOutside = (shift: number): number | undefined => {
-    let [outside, judged] = [0, 0];
+  if (new Set([...sampled].map((print) => price[print])).size < FEWEST_PRICES) return undefined;
+
+  const misfitAt = (shift: number): Misfit | undefined => {
+    const distances = new Float64Array(sampled.size);
+    let [judged, outside] = [0, 0];
     for (const print of sampled) {
       const now = time[print] + shift * NANOSECONDS_PER_SECOND;
       const book = firstAtOrAfter(bookTime, now, 0, quotes.length) - 1;
       if (book < 0 || now - bookTime[book] > OLDEST_BOOK || !(bid[book] > 0 && ask[book] > 0)) continue;
-      judged++;
-      if (price[print] < bid[book] || price[print] > ask[book]) outside++;
+      distances[judged] = Math.max(0, bid[book] - price[print], price[print] - ask[book]);
+      if (distances[judged++] > 0) outside++;
     }
-    return judged >= Math.max(FEWEST_PRINTS, sampled.size / 5) ? outside / judged : undefined;
+    if (judged < Math.max(FEWEST_PRINTS, sampled.size / 5)) return undefined;
+    const nearest = distances
+      .subarray(0, judged)
+      .sort()
+      .subarray(0, Math.ceil(0.9 * judged));
+    return { share: outside / judged, distance: nearest.reduce((sum, one) => sum + one) / nearest.length };
   };
-  const unshifted = overlap ? shareOutside(0) : 1;
-  if (unshifted === undefined || unshifted < SMALLEST_GAIN) return undefined;
+  const unshifted = overlap ? misfitAt(0) : { share: 1, distance: Number.POSITIVE_INFINITY };
+  if (unshifted === undefined || unshifted.share < SMALLEST_GAIN) return undefined;
 
+  let best = { shift: 0, distance: MOST_DISTANCE_LEFT * unshifted.distance };
+  for (const shift of SHIFTS) {
+    const misfit = misfitAt(shift);
+    if (misfit && misfit.share <= unshifted.share - SMALLEST_GAIN && misfit.distance < best.distance)
+      best = { shift, distance: misfit.distance };
+  }
   // Sampled books lag the market by up to their interval, and coarse times by a second, on clocks that agree.
   const smallest = Math.max(1, (2 * medianInterval(bookTime, quotes.length)) / NANOSECONDS_PER_SECOND);
-  let best = { shift: 0, outside: Math.min(unshifted / 3, unshifted - SMALLEST_GAIN) };
-  for (const shift of SHIFTS) {
-    const outside = shareOutside(shift);
-    if (outside !== undefined && outside < best.outside) best = { shift, outside };
-  }
   return Math.abs(best.shift) > smallest ? best.shift : undefined;
 }
 

@@ -3,6 +3,7 @@ import { type DataErrorReason, dataError, optionName, shown } from '../data-erro
 import { columnLabel, type Layout } from '../layouts/layout.js';
 import { isRunningTotal, isTurnover, repeatsLastTrade } from '../layouts/size-signs.js';
 import type { ReadFiles } from '../rows/read-files.js';
+import { NANOSECONDS_PER_SECOND } from '../rows/timeline.js';
 import { findClockShift } from './clock-shift.js';
 import type { PeriodBuilder } from './period-builder.js';
 import { findClusters } from './price-clusters.js';
@@ -82,12 +83,15 @@ export async function checkPrints(files: ReadFiles, { book, tradesKept, farLines
   const outside: number[] = [];
   const offsets: number[] = [];
   let [orders, outsiders] = [0, 0];
+  let lastCompared = Number.NEGATIVE_INFINITY;
   for (let print = 0; print < tradesKept; print++) {
     const [low, high] = [bid[book[print]], ask[book[print]]];
     const offset = price[print] - (low + high) / 2;
     const isOutside = Math.abs(offset) > 3 * (high - low);
     if (!isOutside && near.length < MOST_PAIRS) near.push(line[print]);
-    if (print > 0 && time[print] === time[print - 1]) continue;
+    // The prints of one sweep lie close together in any market, so they are compared a second apart.
+    if (time[print] - lastCompared < NANOSECONDS_PER_SECOND) continue;
+    lastCompared = time[print];
     orders++;
     if (!isOutside || outsiders++ >= MOST_COMPARED) continue;
     outside.push(line[print]);
@@ -122,8 +126,8 @@ function priceLabel(layout: Layout): string {
 async function blame(files: ReadFiles, kind: FileKind, evidence: Evidence): Promise<string> {
   const suspect = await findSuspect(files, kind, evidence);
   if (suspect === undefined) {
-    const clocks = kind === 'trades' ? `, at one price scale and on one clock (${optionName('timeZone')})` : '';
-    return `no column tells those rows apart, and the files must be of one instrument (${optionName('symbol')})${clocks}`;
+    const clocks = kind === 'trades' ? `, at one price scale and on one clock; see ${optionName('timeZone')}` : '';
+    return `no column that ${optionName('where')} could choose by tells those rows apart, and the files must be of one instrument${clocks}`;
   }
   const { label, values } = suspect;
   const fix = `choose one with ${optionName('where')}, as in ${shown(`${label}=${values[0]}`)}`;
