@@ -1,6 +1,7 @@
 import { packageVersion } from '../package-files.js';
 import { type DescMessage, type DescMethod, messageNamed, RPCS } from './descriptors.js';
-import { fieldSchema, type JsonSchema, messageSchema, type SchemaDialect } from './json-schema.js';
+import { fieldSchema, type JsonSchema, type SchemaDialect } from './json-schema.js';
+import { type Dialects, dialectsOf } from './openapi-schemas.js';
 
 /** Operations by path and lower-case HTTP method. */
 export type OpenApiPaths = Record<string, Record<string, JsonSchema>>;
@@ -8,25 +9,12 @@ export type OpenApiPaths = Record<string, Record<string, JsonSchema>>;
 /** The OpenAPI 3.1 document of every call that has an HTTP route, and of `otherPaths`, which have no call. */
 export function openApiDocument(otherPaths: OpenApiPaths): JsonSchema {
   const schemas: Record<string, JsonSchema> = {};
-  const dialect: SchemaDialect = {
-    message(message) {
-      schemas[message.name] ??= { ...messageSchema(message, dialect), description: message.comment };
-      return { $ref: `#/components/schemas/${message.name}` };
-    },
-    enumeration(enumeration) {
-      const names = enumeration.values.filter(({ number }) => number !== 0).map(({ name }) => name);
-      schemas[enumeration.name] ??= { type: 'string', enum: names, description: enumeration.comment };
-      return { $ref: `#/components/schemas/${enumeration.name}` };
-    },
-    uint64: { type: ['string', 'integer'], pattern: '^[0-9]+$', minimum: 0 },
-    bytes: { type: 'string', contentEncoding: 'base64' },
-    field: (field, schema) => ({ ...schema, description: field.comment }),
-  };
+  const dialects = dialectsOf(schemas);
   const paths: OpenApiPaths = {};
   for (const rpc of RPCS) {
     const route = rpc.route;
     if (route === undefined) continue;
-    paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operation(rpc, route, dialect) };
+    paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: operation(rpc, route, dialects) };
   }
   return {
     openapi: '3.1.0',
@@ -42,8 +30,17 @@ export function openApiDocument(otherPaths: OpenApiPaths): JsonSchema {
   };
 }
 
-function operation(rpc: DescMethod, route: NonNullable<DescMethod['route']>, dialect: SchemaDialect): JsonSchema {
-  const content = (message: DescMessage, type = 'application/json', example?: string): JsonSchema => ({
+function operation(
+  rpc: DescMethod,
+  route: NonNullable<DescMethod['route']>,
+  { request, response }: Dialects,
+): JsonSchema {
+  const content = (
+    dialect: SchemaDialect,
+    message: DescMessage,
+    type = 'application/json',
+    example?: string,
+  ): JsonSchema => ({
     [type]: { schema: dialect.message(message), ...(example && { example: JSON.parse(example) }) },
   });
   const inPath = (name: string): boolean => route.path.includes(`{${name}}`);
@@ -55,7 +52,7 @@ function operation(rpc: DescMethod, route: NonNullable<DescMethod['route']>, dia
       in: inPath(field.jsonName) ? 'path' : 'query',
       required: inPath(field.jsonName),
       description: field.comment,
-      schema: fieldSchema(field, dialect),
+      schema: fieldSchema(field, request),
     }));
   return {
     operationId: rpc.name,
@@ -63,13 +60,13 @@ function operation(rpc: DescMethod, route: NonNullable<DescMethod['route']>, dia
     summary: rpc.comment.split('. ')[0],
     description: rpc.comment,
     parameters,
-    ...(hasBody && { requestBody: { required: true, content: content(rpc.input, undefined, route.example) } }),
+    ...(hasBody && { requestBody: { required: true, content: content(request, rpc.input, undefined, route.example) } }),
     responses: {
       [route.status ?? 200]: {
         description: rpc.output.comment,
-        content: content(rpc.output, rpc.methodKind === 'server_streaming' ? 'text/event-stream' : undefined),
+        content: content(response, rpc.output, rpc.methodKind === 'server_streaming' ? 'text/event-stream' : undefined),
       },
-      default: { description: 'The call failed.', content: content(messageNamed('ErrorResponse')) },
+      default: { description: 'The call failed.', content: content(response, messageNamed('ErrorResponse')) },
     },
   };
 }

@@ -40,3 +40,14 @@ test('every field has its description and bounds from the contract', () => {
   expect(fields.length).toBeGreaterThan(200);
   expect(fields.filter(([, { description }]) => !description)).toEqual([]);
 });
+
+test('a request may use short enum values, and a response has its required fields', () => {
+  const { requestBody, responses } = document.paths['/v1/quotes'].post;
+  expectToMatch(requestBody.content['application/json'].schema, { preset: 'paper', method: 'exact' });
+  expect(responses[200].content['application/json'].schema.$ref).toBe('#/components/schemas/Quote');
+  const { Quote, SideQuote, MethodOutput, ErrorResponse } = document.components.schemas;
+  expect(Quote.required).toEqual(['variant', 'method', 'value', 'warnings']);
+  expect(SideQuote.required).toEqual(expect.arrayContaining(['price', 'size']));
+  expect(MethodOutput.enum).toEqual(['METHOD_CLOSED_FORM', 'METHOD_ASYMPTOTIC', 'METHOD_EXACT']);
+  expect(ErrorResponse.required).toEqual(['error']);
+});
