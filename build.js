@@ -102,10 +102,10 @@ for (const [name, folder] of Object.entries(KERNELS)) {
 }
 
 /** Node takes about a millisecond to load each module, so an entry's own modules are joined into a few files. */
-async function bundle(entry) {
+async function bundle(...entries) {
   const { build } = await import('rolldown');
   await build({
-    input: { [entry]: `dist/${entry}.js` },
+    input: Object.fromEntries(entries.map((entry) => [entry, `dist/${entry}.js`])),
     external: /^(?!dist\/)[@a-z][^:]|^node:/,
     platform: 'node',
     output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js' },
@@ -120,7 +120,8 @@ await step('typescript', ['src', 'tsconfig.json'], ['dist/index.js'], async () =
   }
   cpSync('src/web/static', 'dist/web/static', { recursive: true });
   tool('tsc');
-  await bundle('index');
+  // Joined together, the library and the client share one error class.
+  await bundle('index', 'client/index', 'errors');
   await bundle('cli/main');
   chmodSync('dist/cli/main.js', 0o755);
 });

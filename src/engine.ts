@@ -11,31 +11,13 @@ import type {
   QuotePortfolioResponse,
   QuoteRequest,
 } from './contract/generated/volquote/v1/quote.js';
+import type { Input } from './contract/input.js';
 import { inProcessQuotes } from './requests/in-process.js';
 import { quotePortfolioNow } from './requests/portfolio/quote-portfolio.js';
 import { readPresetFile } from './requests/presets/preset-file.js';
 import { Presets } from './requests/presets/presets.js';
 import { usableCores } from './runtime/process-limits.js';
 import { readSettings } from './runtime/settings.js';
-
-/** An enum value by its full name, such as `METHOD_EXACT`, or its short one, `exact`. */
-type EnumInput<Name> =
-  Name extends `${'VARIANT' | 'METHOD' | 'OPTION_TYPE' | 'SCHEME' | 'STRATEGY' | 'TRADE_SIDE'}_${infer Rest}`
-    ? Name | Lowercase<Rest>
-    : Name extends 'UNRECOGNIZED'
-      ? never
-      : Name;
-
-/** A request message as it may be written: any field left out, and enum values by either name. */
-export type Input<T> = T extends string
-  ? EnumInput<T>
-  : T extends Uint8Array
-    ? Uint8Array
-    : T extends readonly (infer Item)[]
-      ? readonly Input<Item>[]
-      : T extends object
-        ? { readonly [Key in keyof T]?: Input<T[Key]> | (Key extends 'seed' ? number : never) }
-        : T;
 
 export interface EngineOptions {
   /** A JSON or YAML file of presets, as `volquote serve` takes. */
