@@ -118,14 +118,14 @@ function optionLadder(policy: Policy, state: MarketState, result: Quotation): Di
   };
 }
 
-export function stockLeg({ model, stockVenue }: QuoteSetup, state: BookState): Leg {
-  const leg = newLeg(model, model.orderSize, model.targetInventory);
+export function stockLeg({ model, stockVenue }: QuoteSetup, state: BookState, reused?: Leg): Leg {
+  const leg = reused ?? newLeg(model, model.orderSize, model.targetInventory);
   leg.mid = state.midPrice;
   leg.bestBid = state.bestBid;
   leg.bestAsk = state.bestAsk;
   leg.inventory = state.inventory;
   leg.doubts = varianceDoubt(model, state.variance);
-  if (state.bookAge > stockVenue.maxBookAge) leg.barred = 'stale_book';
+  leg.barred = state.bookAge > stockVenue.maxBookAge ? 'stale_book' : undefined;
   return leg;
 }
 

@@ -13,7 +13,7 @@ import { mapPlan, type Plan, readyPlan } from '../models/core/plan.js';
 import type { LegQuote } from '../quoting/leg-quote.js';
 import { MarketTracker } from '../quoting/live/market-tracker.js';
 import { readMemory, writeMemory } from '../quoting/live/memory.js';
-import { decideOrders, type Order, type Orders, standAside } from '../quoting/live/order-actions.js';
+import { decideOrders, type Order, type Orders, quotedIn, standAside } from '../quoting/live/order-actions.js';
 import { type BookState, planQuote, type Quotation } from '../quoting/quoter.js';
 import type { Presets } from './presets/presets.js';
 import { quoteMessage } from './quote-plans.js';
@@ -46,7 +46,9 @@ export function planFollowMessage(
   const state = tracker.state(request.inventory as number);
   return mapPlan(planQuote(setup.quoting, state), (quotation) => ({
     id,
-    orders: instructions(decideOrders(setup.quoting, state, quotation.stock as LegQuote, restingBid, restingAsk)),
+    orders: instructions(
+      decideOrders(setup.quoting, state, quotedIn(quotation.stock as LegQuote), restingBid, restingAsk),
+    ),
     quote: quoteMessage(id, setup.quoting, quotation),
     state: stateMessage(state, setup.model),
     memory,

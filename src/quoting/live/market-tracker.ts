@@ -90,23 +90,20 @@ export class MarketTracker {
     this.variance.lastMove = 0;
   }
 
-  /** The state to quote. It needs a book. A finite horizon starts with each session, and again whenever it has passed. */
-  state(inventory: number): BookState {
+  /** The state to quote, which needs a book. A caller in a loop passes an earlier one, to be written over. */
+  state(inventory: number, state = emptyState()): BookState {
     const { horizon, impact } = this.model;
-    const state: BookState = {
-      midPrice: this.mid,
-      variance: this.variance.variance,
-      inventory,
-      optionInventory: 0,
-      time: horizon === Infinity ? 0 : (this.time - this.sessionStart) % horizon,
-      // Events say nothing of a stochastic η, so it stays at the model's size.
-      impact: impact.kind === 'stochastic' ? impact.size : 0,
-      bestBid: this.bid,
-      bestAsk: this.ask,
-      optionBestBid: Number.NaN,
-      optionBestAsk: Number.NaN,
-      bookAge: this.time - this.bookTime,
-    };
+    state.midPrice = this.mid;
+    state.variance = this.variance.variance;
+    state.inventory = inventory;
+    // A finite horizon starts with each session, and again whenever it has passed.
+    const elapsed = this.time - this.sessionStart;
+    state.time = horizon === Infinity ? 0 : elapsed < horizon ? elapsed : elapsed % horizon;
+    // Events say nothing of a stochastic η, so it stays at the model's size.
+    state.impact = impact.kind === 'stochastic' ? impact.size : 0;
+    state.bestBid = this.bid;
+    state.bestAsk = this.ask;
+    state.bookAge = this.time - this.bookTime;
     this.features?.describe(state);
     return state;
   }
@@ -122,6 +119,22 @@ export class MarketTracker {
     this.intervalMid = this.mid;
     this.intervalStart += Math.max(1, intervals) * variance.interval;
   }
+}
+
+export function emptyState(): BookState {
+  return {
+    midPrice: NaN,
+    variance: NaN,
+    inventory: 0,
+    optionInventory: 0,
+    time: 0,
+    impact: 0,
+    bestBid: NaN,
+    bestAsk: NaN,
+    optionBestBid: NaN,
+    optionBestAsk: NaN,
+    bookAge: 0,
+  };
 }
 
 /** Feeds show a side with no orders as a price of 0. A real price of 0 comes with a size. */

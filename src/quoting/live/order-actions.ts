@@ -1,4 +1,4 @@
-import type { LegQuote, SideQuote } from '../leg-quote.js';
+import type { LegQuote } from '../leg-quote.js';
 import { type BookState, type QuoteSetup, stockLeg } from '../quoter.js';
 import { priceStands } from '../venue/place-orders.js';
 import { noiseIn } from '../venue/tick-grid.js';
@@ -20,9 +20,20 @@ export interface Orders {
 const NONE: Order = { action: 'none', price: Number.NaN, size: Number.NaN };
 const CANCEL: Order = { ...NONE, action: 'cancel' };
 
+/** The prices of a quote, and the size of each order. A withheld bid is −Infinity and a withheld ask is Infinity. */
+export interface Quoted {
+  readonly bid: number;
+  readonly ask: number;
+  readonly size: number;
+}
+
+export function quotedIn({ bid, ask }: LegQuote): Quoted {
+  return { bid: bid?.price ?? -Infinity, ask: ask?.price ?? Infinity, size: (bid ?? ask)?.size ?? Number.NaN };
+}
+
 /** Cancels whatever rests. A resting price of NaN is no order. */
 export function standAside(restingBid: number, restingAsk: number): Orders {
-  return { bid: orderFor(undefined, restingBid, false), ask: orderFor(undefined, restingAsk, false) };
+  return { bid: withdrawn(restingBid), ask: withdrawn(restingAsk) };
 }
 
 /**
@@ -32,7 +43,7 @@ export function standAside(restingBid: number, restingAsk: number): Orders {
 export function decideOrders(
   setup: QuoteSetup,
   state: BookState,
-  { bid, ask }: LegQuote,
+  { bid, ask, size }: Quoted,
   restingBid: number,
   restingAsk: number,
 ): Orders {
@@ -47,21 +58,25 @@ export function decideOrders(
     const bidStands = nearBid && priceStands(rules, leg, 'bid', restingBid);
     const askStands = nearAsk && priceStands(rules, leg, 'ask', restingAsk);
     // Each side is judged beside the other's order as it will rest, so the pair is never crossed or too narrow.
-    const fits = (low = -Infinity, high = Infinity): boolean =>
+    const fits = (low: number, high: number): boolean =>
       high - low > noiseIn(mid, 0) && high - low >= rules.minSpread - noiseIn(mid, rules.minSpread);
-    if (bidStands) keepsBid = (askStands && fits(restingBid, restingAsk)) || fits(restingBid, ask?.price);
-    if (askStands) keepsAsk = fits(keepsBid ? restingBid : bid?.price, restingAsk);
+    if (bidStands) keepsBid = (askStands && fits(restingBid, restingAsk)) || fits(restingBid, ask);
+    if (askStands) keepsAsk = fits(keepsBid ? restingBid : bid, restingAsk);
   }
-  return { bid: orderFor(bid, restingBid, keepsBid), ask: orderFor(ask, restingAsk, keepsAsk) };
+  return { bid: orderFor(bid, size, restingBid, keepsBid), ask: orderFor(ask, size, restingAsk, keepsAsk) };
 }
 
-function orderFor(quoted: SideQuote | undefined, resting: number, keeps: boolean): Order {
-  if (quoted === undefined) return Number.isNaN(resting) ? NONE : CANCEL;
-  if (keeps) return { action: 'keep', price: resting, size: quoted.size };
-  return { action: Number.isNaN(resting) ? 'place' : 'replace', price: quoted.price, size: quoted.size };
+function orderFor(price: number, size: number, resting: number, keeps: boolean): Order {
+  if (!Number.isFinite(price)) return withdrawn(resting);
+  if (keeps) return { action: 'keep', price: resting, size };
+  return { action: Number.isNaN(resting) ? 'place' : 'replace', price, size };
+}
+
+function withdrawn(resting: number): Order {
+  return Number.isNaN(resting) ? NONE : CANCEL;
 }
 
 /** A difference of one tick is within a threshold of one tick, whatever the rounding. */
-function isWithin(threshold: number, quoted: SideQuote | undefined, resting: number, mid: number): boolean {
-  return quoted !== undefined && Math.abs(quoted.price - resting) <= threshold + noiseIn(quoted.price, mid);
+function isWithin(threshold: number, price: number, resting: number, mid: number): boolean {
+  return Math.abs(price - resting) <= threshold + noiseIn(resting, mid);
 }

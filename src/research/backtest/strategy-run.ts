@@ -3,7 +3,7 @@ import { BLOCKS } from '../../numerics/block-jackknife.js';
 import type { Orders } from '../../quoting/live/order-actions.js';
 import type { BookState } from '../../quoting/quoter.js';
 import { Account } from '../replay/account.js';
-import { edgeOf, type Fill, markOutOf, totalOf } from '../replay/mark-outs.js';
+import { edgeOf, type Fill, type MarkOut, markOutOf, totalOf } from '../replay/mark-outs.js';
 import { type MomentPeriod, type Moments, tellMoment } from '../replay/moments.js';
 import { MAX_ORDER_WINDOW, WINDOW_SLACK } from '../replay/orders.js';
 import { RestingOrder } from '../replay/resting-order.js';
@@ -95,9 +95,9 @@ export class StrategyRun {
       for (let i = moments.firstEvent[moment]; i < moments.firstEvent[moment + 1]; i++) {
         const event = moments.events[i];
         const bought = bid.order.see(event);
-        if (bought > 0) this.fill(bid, period, bought);
+        if (bought > 0) this.fill(bid, period, moment, bought);
         const sold = ask.order.see(event);
-        if (sold > 0) this.fill(ask, period, sold);
+        if (sold > 0) this.fill(ask, period, moment, sold);
         if (event >= 0) this.account.mark(midOf(moments.data.quotes, event));
       }
       this.decide(moment);
@@ -139,7 +139,7 @@ export class StrategyRun {
     ask.send(orders.ask.price, orders.ask.size, now + this.settings.latency);
   }
 
-  private fill(side: Side, period: MomentPeriod, size: number): void {
+  private fill(side: Side, period: MomentPeriod, moment: number, size: number): void {
     const { now: time, account } = this;
     const { sign, fillPrice: price, fillCause: cause, isLive } = side.order;
     const { makerFeeRate = 0, makerFee = 0 } = this.spec.venue;
@@ -151,7 +151,7 @@ export class StrategyRun {
     }
     side.lastFillTime = isLive ? time : -Infinity;
     side.log.note(time, side.order.price);
-    this.fills.push({ period, time, price, quantity: sign * size, fee, midBefore: account.mid, cause });
+    this.fills.push({ period, moment, time, price, quantity: sign * size, fee, midBefore: account.mid, cause });
     account.trade(price, sign * size, fee);
   }
 
@@ -161,7 +161,7 @@ export class StrategyRun {
     const { bid, ask } = this;
     this.now = time;
     this.account.hold(seconds);
-    this.predictedFills += seconds * (this.dealer.fittedFillRate() ?? this.fillRate(bid) + this.fillRate(ask));
+    this.predictedFills += seconds * (this.dealer.fittedFillRate ?? this.fillRate(bid) + this.fillRate(ask));
     if (!bid.order.isLive || !ask.order.isLive) return;
     this.twoSidedSeconds += seconds;
     this.spreadSeconds += seconds * (ask.order.price - bid.order.price);
@@ -193,6 +193,10 @@ export class StrategyRun {
     const { strategy, moments, fills, account, bid, ask, twoSidedSeconds, profitCurve } = this;
     const perBlock = CURVE_STEPS / BLOCKS;
     const gains = Array.from({ length: BLOCKS }, (_, i) => profitCurve[(i + 1) * perBlock] - profitCurve[i * perBlock]);
+    const { markOutHorizons } = this.settings;
+    const horizons = [...new Set([...markOutHorizons, ...CURVE_HORIZONS])];
+    const markOuts = horizons.map((horizon) => markOutOf(moments, fills, horizon));
+    const markOutAt = (horizon: number): MarkOut => ({ ...markOuts[horizons.indexOf(horizon)] });
     return {
       strategy,
       ...account.summary(),
@@ -211,8 +215,8 @@ export class StrategyRun {
       twoSidedShare: Math.min(1, twoSidedSeconds / moments.seconds),
       messages: bid.order.messages + ask.order.messages,
       rejectedOrders: bid.order.rejected + ask.order.rejected,
-      markOuts: this.settings.markOutHorizons.map((horizon) => markOutOf(moments, fills, horizon)),
-      markOutCurve: CURVE_HORIZONS.map((horizon) => markOutOf(moments, fills, horizon)),
+      markOuts: markOutHorizons.map(markOutAt),
+      markOutCurve: CURVE_HORIZONS.map(markOutAt),
       edges: EDGE_HORIZONS.map((horizon) => edgeOf(moments, fills, horizon)),
       profitCurve,
       inventoryCurve: this.inventoryCurve,

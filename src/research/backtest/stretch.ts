@@ -22,14 +22,39 @@ export interface Stretch {
 
 /** Each time that a price changed, with the new price, or NaN for none. */
 export class PriceLog {
-  readonly times: number[] = [];
-  readonly prices: number[] = [];
+  length = 0;
+  private times: Float64Array = new Float64Array(1024);
+  private prices: Float64Array = new Float64Array(1024);
+  private latest = Number.NaN;
 
   note(time: number, price: number): void {
-    if (Object.is(price, this.prices[this.prices.length - 1])) return;
-    this.times.push(time);
-    this.prices.push(price);
+    if (price === this.latest || (Number.isNaN(price) && Number.isNaN(this.latest))) return;
+    if (this.length === this.times.length) [this.times, this.prices] = [doubled(this.times), doubled(this.prices)];
+    this.times[this.length] = time;
+    this.prices[this.length++] = price;
+    this.latest = price;
   }
+
+  /** The changes within the reach of a time, and the times between which they are all the changes. */
+  around(centre: number): { spans: PriceSpan[]; from: number; until: number } {
+    const { times, prices, length } = this;
+    let at = 0;
+    while (at < length && times[at] <= centre) at++;
+    const [first, end] = [Math.max(0, at - REACH), Math.min(length, at + REACH)];
+    const until = end < length ? times[end] : Infinity;
+    const spans = Array.from(prices.subarray(first, end), (price, i) => ({
+      from: times[first + i],
+      until: first + i + 1 < end ? times[first + i + 1] : until,
+      price,
+    }));
+    return { spans, from: first > 0 ? times[first] : -Infinity, until };
+  }
+}
+
+function doubled(values: Float64Array): Float64Array {
+  const longer = new Float64Array(2 * values.length);
+  longer.set(values);
+  return longer;
 }
 
 /** A stretch reaches this many changes of any one price to either side of its centre. */
@@ -42,13 +67,18 @@ export function stretchOf(moments: Moments, fills: readonly Fill[], bids: PriceL
   const centre = middle?.time ?? (period.start + period.end) / 2;
   const { bid, ask } = moments.data.quotes;
   const logs = [bookLog(moments, period, centre, bid), bookLog(moments, period, centre, ask), bids, asks];
-  let [from, until] = [period.start, period.end];
-  for (const { times } of logs) {
-    const at = times.findLastIndex((time) => time <= centre);
-    from = Math.max(from, times[at - REACH] ?? from);
-    until = Math.min(until, times[at + REACH] ?? until);
-  }
-  const [bestBids, bestAsks, ownBids, ownAsks] = logs.map((log) => spansOf(log, from, until));
+  const parts = logs.map((log) => log.around(centre));
+  const from = Math.max(period.start, ...parts.map((part) => part.from));
+  const until = Math.min(period.end, ...parts.map((part) => part.until));
+  const [bestBids, bestAsks, ownBids, ownAsks] = parts.map(({ spans }) =>
+    spans
+      .map((span) => ({
+        from: Math.max(from, span.from) - from,
+        until: Math.min(until, span.until) - from,
+        price: span.price,
+      }))
+      .filter((span) => span.until > span.from && !Number.isNaN(span.price)),
+  );
   const first = Math.max(0, (fills.length >> 1) - 4 * REACH);
   return {
     start: from + period.shift,
@@ -71,17 +101,8 @@ function bookLog(moments: Moments, period: MomentPeriod, centre: number, prices:
     if (priceAt(moment) !== priceAt(moment - 1)) changes++;
   }
   const log = new PriceLog();
-  for (; moment < period.endMoment && log.times.length < 3 * REACH; moment++) {
+  for (; moment < period.endMoment && log.length < 3 * REACH; moment++) {
     log.note(moments.time[moment], priceAt(moment));
   }
   return log;
-}
-
-function spansOf({ times, prices }: PriceLog, from: number, until: number): PriceSpan[] {
-  const spans: PriceSpan[] = [];
-  for (const [i, price] of prices.entries()) {
-    const [start, end] = [Math.max(from, times[i]), Math.min(until, times[i + 1] ?? until)];
-    if (end > start && !Number.isNaN(price)) spans.push({ from: start - from, until: end - from, price });
-  }
-  return spans;
 }

@@ -29,7 +29,7 @@ export function dataWarnings(moments: Moments, latency: number): string[] {
  */
 function bookStep({ data: { quotes } }: Moments): number {
   const { time } = quotes;
-  const stride = Math.ceil(time.length / 20_000);
+  const stride = Math.ceil(time.length / 5000);
   const found: number[] = [];
   for (let book = 1; book < time.length; book += stride) {
     if (time[book] > time[book - 1]) found.push(time[book] - time[book - 1]);

@@ -7,6 +7,7 @@ import { midOf } from './trading-clock.js';
 
 export interface Fill {
   readonly period: MomentPeriod;
+  readonly moment: number;
   readonly time: number;
   readonly price: number;
   /** Negative for a sale. */
@@ -35,14 +36,15 @@ export interface Edge {
   readonly standardError: number;
 }
 
-/** The mid at a time, or at the period's close if that comes first. */
-export function midAt(moments: Moments, period: MomentPeriod, time: number): number {
-  return midOf(moments.data.quotes, moments.book[momentAt(moments, period, time)]);
+/** The mid at a time, or at the period's close if that comes first. `from` is as for `momentAt`. */
+export function midAt(moments: Moments, period: MomentPeriod, time: number, from?: number): number {
+  return midOf(moments.data.quotes, moments.book[momentAt(moments, period, time, from)]);
 }
 
 export function markOutOf(moments: Moments, fills: readonly Fill[], horizon: number): MarkOut {
   const sums = new BlockSums(2);
-  for (const fill of fills) {
+  for (let i = 0; i < fills.length; i++) {
+    const fill = fills[i];
     if (fill.time + horizon > fill.period.end) continue;
     const block = blockOf(moments, fill);
     sums.add(block, 0, Math.abs(fill.quantity));
@@ -73,8 +75,9 @@ export function totalOf(gains: Float64Array | readonly number[]): { total: numbe
   return { total, standardError: Math.sqrt((squares * gains.length) / (gains.length - 1)) };
 }
 
-function gainOf(moments: Moments, { period, time, price, quantity, midBefore }: Fill, horizon: number): number {
-  return quantity * ((horizon === 0 ? midBefore : midAt(moments, period, time + horizon)) - price);
+function gainOf(moments: Moments, fill: Fill, horizon: number): number {
+  const mid = horizon === 0 ? fill.midBefore : midAt(moments, fill.period, fill.time + horizon, fill.moment);
+  return fill.quantity * (mid - fill.price);
 }
 
 function blockOf({ seconds }: Moments, { period, time }: Fill): number {

@@ -86,11 +86,15 @@ export function sameTimeLimit(time: number): number {
   return time + 1e-10 + 8 * Number.EPSILON * Math.abs(time);
 }
 
-/** The period's last moment at or before `time`, or its first if none is. */
-export function momentAt({ time: times }: Moments, period: MomentPeriod, time: number): number {
+/** The period's last moment at or before `time`, or its first if none is. An earlier moment to start `from` saves time. */
+export function momentAt({ time: times }: Moments, period: MomentPeriod, time: number, from?: number): number {
   const limit = sameTimeLimit(time);
-  let low = period.firstMoment;
+  let low = from ?? period.firstMoment;
   let high = period.endMoment - 1;
+  for (let stride = 1; from !== undefined && low + stride <= high; stride *= 4) {
+    if (times[low + stride] > limit) high = low + stride - 1;
+    else low += stride;
+  }
   while (low < high) {
     const middle = (low + high + 1) >> 1;
     if (times[middle] <= limit) low = middle;
