@@ -12,6 +12,9 @@ const SHIFT_RATIO = 8;
 const SMALL_CHANGE = 0.3;
 /** Even where errors hardly matter the equation is solved roughly, or the next prediction would be wild. */
 const LEAST_WEIGHT = 1e-3;
+/** A measured `shortfall` is trusted for this many solves, with this much room to spare. */
+const TRUSTED_SOLVES = 10;
+const SHORTFALL_MARGIN = 1.5;
 
 /** One implicit step of the slopes: solves D = known + step · (L D + the inventory terms) by Newton's method. */
 export class SlopeEquation {
@@ -24,6 +27,11 @@ export class SlopeEquation {
   private readonly change: Float64Array;
   private step = 0;
   private linearisations = 0;
+  /** The share of a residual that the preconditioner alone left when last measured, over the length of that step. */
+  private shortfall = Infinity;
+  private measuredStep = 0;
+  private trust = 0;
+  private size = 0;
 
   constructor(grid: FactorGrid, lines: InventoryLines) {
     this.grid = grid;
@@ -57,13 +65,27 @@ export class SlopeEquation {
       // With the inventory part solved, the residual is in the units of an error in the slopes.
       const size = lines.linearise(known, slopes, step, weights, residual);
       if (!Number.isFinite(size)) return false;
-      const wanted = Math.max(tolerance, Math.min(size * size, size / 100));
-      const left = this.linear.solve(residual, change, wanted, MAX_LINEAR_ITERATIONS);
+      const left = this.solveLinear(size, tolerance);
       lines.advance(slopes, change, step, out);
       if (left <= tolerance && newtonRemainder(lines.moves, weights) <= tolerance) return true;
       relaxation.mark();
     }
     return false;
+  }
+
+  /**
+   * Turns the `residual`, of this size, into `change`, and returns the size of what is left. In most steps the
+   * preconditioner alone is enough, and applying the matrix to see so would cost as much as the rest of the step.
+   */
+  private solveLinear(size: number, tolerance: number): number {
+    const expected = SHORTFALL_MARGIN * this.shortfall * Math.max(this.step, this.measuredStep) * size;
+    if (this.trust-- > 0 && expected <= tolerance) {
+      this.grid.precondition(this.residual, this.step, this.change);
+      return expected;
+    }
+    this.size = size;
+    const wanted = Math.max(tolerance, Math.min(size * size, size / 100));
+    return this.linear.solve(this.residual, this.change, wanted, MAX_LINEAR_ITERATIONS);
   }
 
   /**
@@ -75,6 +97,10 @@ export class SlopeEquation {
     const shifts = 1 + Math.max(0, Math.floor(Math.log(step * grid.stiffness) / Math.log(SHIFT_RATIO)));
     grid.precondition(residual, step / SHIFT_RATIO ** (iteration % shifts), direction);
     this.lines.applyMatrix(direction, step, image);
+    if (iteration > 0) return;
+    this.shortfall = grid.space.largestGap(residual, image, this.weights) / (this.size * step);
+    this.measuredStep = step;
+    this.trust = TRUSTED_SOLVES;
   }
 }
 
