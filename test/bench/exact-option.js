@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { closedDistances } from '../../dist/models/core/policy.js';
 import { rangeOf } from '../../dist/models/core/state.js';
-import { gridDifferences } from '../../dist/models/options/exact/grid-error.js';
+import { gridDifferences } from '../../dist/models/options/exact/compare.js';
 import { planExactOption, solveExactOption } from '../../dist/models/options/exact/index.js';
 import { march } from '../../dist/models/options/exact/march.js';
 import { planPricer } from '../../dist/models/options/plan-pricer.js';

@@ -2,10 +2,10 @@ import { BackwardDifferences } from '../../../numerics/backward-differences.js';
 import { axisNodes } from '../../../numerics/sinh-axis.js';
 import type { OptionPricer } from '../pricer.js';
 import { chooseGrid, type Grid } from './grid.js';
-import { FLAT_WIDTH, ImplicitStep } from './implicit-step.js';
 import { kernel } from './kernel.js';
-import { LatticeOperator, latticeBytes } from './lattice-operator.js';
 import { type ExactOptionProblem, latticeOf, terminalValue } from './problem.js';
+import { FLAT_WIDTH, ImplicitStep } from './step/implicit-step.js';
+import { LatticeOperator, latticeBytes } from './step/lattice-operator.js';
 
 /** V on one grid. Nodes are ordered by time, then variance, then moneyness. */
 export interface Solution {

@@ -3,9 +3,9 @@ import type { OptionModel } from '../../core/model.js';
 import type { Plan } from '../../core/plan.js';
 import type { Policy } from '../../core/policy.js';
 import type { StateRange } from '../../core/state.js';
+import { isSolvable, tooLarge, varianceOutOfRange } from './limits.js';
 import { ExactOptionPolicy } from './policy.js';
 import { type ExactOptionProblem, exactOptionProblem, spanTier, TIER_RATIO, varianceTier } from './problem.js';
-import { isSolvable, tooLarge, varianceOutOfRange } from './size.js';
 import type { ExactOptionTable } from './solve.js';
 
 // A preset is one object for all its requests. Its last plan is kept, which holds no table.

@@ -4,8 +4,8 @@ import type { OptionModel } from '../../core/model.js';
 import type { Distances, Policy } from '../../core/policy.js';
 import { readerCache } from '../../core/reader-cache.js';
 import type { MarketState } from '../../core/state.js';
+import { varianceOutOfRange } from './limits.js';
 import { type ExactOptionProblem, type Lattice, latticeOf, pointOf, terminalValue } from './problem.js';
-import { varianceOutOfRange } from './size.js';
 import type { ExactOptionTable } from './solve.js';
 import { TableReader } from './table-reader.js';
 

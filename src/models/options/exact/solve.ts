@@ -5,13 +5,13 @@ import type { OptionProblem } from '../pde/problem.js';
 import { solveOptionPrice } from '../pde/solve-option-price.js';
 import { planPricer } from '../plan-pricer.js';
 import type { OptionPricer } from '../pricer.js';
+import { gridDifferences } from './compare.js';
 import { topVariance } from './grid.js';
-import { gridDifferences } from './grid-error.js';
 import { kernel } from './kernel.js';
+import { affordableResolution, isSolvable, tooLarge } from './limits.js';
 import { march, type Solution } from './march.js';
 import type { ExactOptionProblem } from './problem.js';
-import { NOT_CONVERGED, notConverged } from './shift-cycle.js';
-import { affordableResolution, isSolvable, tooLarge } from './size.js';
+import { NOT_CONVERGED, notConverged } from './step/shift-cycle.js';
 
 export interface ExactOptionTable extends SolvedTable, Solution {
   /** At each node, an estimate of the largest k × error in distance over all inventories. */

@@ -1,9 +1,9 @@
 import { BackwardDifferences } from '../../../numerics/backward-differences.js';
-import { FlatValueEquation } from './flat-value-equation.js';
 import type { FactorGrid } from './grid/factor-grid.js';
-import type { InventoryLines } from './inventory-lines.js';
 import type { ExactStockProblem } from './problem.js';
-import { SlopeEquation } from './slope-equation.js';
+import { FlatValueEquation } from './step/flat-value-equation.js';
+import type { InventoryLines } from './step/inventory-lines.js';
+import { SlopeEquation } from './step/slope-equation.js';
 
 /** How finely a march steps. */
 export interface Stepping {

@@ -1,10 +1,10 @@
 import { FactorGrid, gridSize } from './grid/factor-grid.js';
-import { InventoryLines } from './inventory-lines.js';
 import { kernel } from './kernel.js';
 import { MAX_TABLE_BYTES } from './limits.js';
 import { March } from './march.js';
 import { type ExactStockProblem, latticeOf } from './problem.js';
 import type { Resolution } from './resolution.js';
+import { InventoryLines } from './step/inventory-lines.js';
 import { type Surface, SurfaceRecorder } from './surface.js';
 
 /** One solve at one resolution. */

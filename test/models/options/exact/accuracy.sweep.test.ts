@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import type { OptionModel } from '../../../../src/models/core/model.js';
 import { type MarketState, rangeOf } from '../../../../src/models/core/state.js';
-import { gridDifferences } from '../../../../src/models/options/exact/grid-error.js';
+import { gridDifferences } from '../../../../src/models/options/exact/compare.js';
 import { march } from '../../../../src/models/options/exact/march.js';
 import { exactOptionProblem } from '../../../../src/models/options/exact/problem.js';
 import { planPricer } from '../../../../src/models/options/plan-pricer.js';

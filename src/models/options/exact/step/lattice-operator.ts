@@ -1,5 +1,5 @@
-import type { OptionWorkspace } from './kernel.js';
-import { type ExactOptionProblem, type Lattice, type Leg, latticeOf, pointOf } from './problem.js';
+import type { OptionWorkspace } from '../kernel.js';
+import { type ExactOptionProblem, type Lattice, type Leg, latticeOf, pointOf } from '../problem.js';
 
 /** The floats of a leg and of a cell in assembly/lattice.ts, and the place of a leg's fastest rate. */
 const LEG = 6;

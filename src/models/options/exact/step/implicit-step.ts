@@ -1,9 +1,9 @@
-import { type OptionPricer, zeroGreeks } from '../pricer.js';
-import { type Grid, mixingRate } from './grid.js';
-import type { OptionWorkspace } from './kernel.js';
+import { type OptionPricer, zeroGreeks } from '../../pricer.js';
+import { type Grid, mixingRate } from '../grid.js';
+import type { OptionWorkspace } from '../kernel.js';
+import type { ExactOptionProblem } from '../problem.js';
 import type { LatticeOperator } from './lattice-operator.js';
 import { MarketOperator } from './market-operator.js';
-import type { ExactOptionProblem } from './problem.js';
 import { ShiftCycle, shiftLadder } from './shift-cycle.js';
 
 /** The kernel works on pairs, so each node's flat value is followed by a 0. */

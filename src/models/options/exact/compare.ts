@@ -1,9 +1,9 @@
 import { AxisStencil, axisNodes, POINTS } from '../../../numerics/sinh-axis.js';
 import { LayerBlend, SliceBlend } from '../../../numerics/slice-blend.js';
 import { kernel } from './kernel.js';
-import { LatticeOperator, latticeBytes } from './lattice-operator.js';
 import type { Solution } from './march.js';
 import { type ExactOptionProblem, latticeOf } from './problem.js';
+import { LatticeOperator, latticeBytes } from './step/lattice-operator.js';
 
 function layerOf({ grid, relative }: Solution, level: number): Float32Array {
   const length = relative.length / grid.rootTime.count;

@@ -1,5 +1,5 @@
-import { ConjugateResidual } from '../../../numerics/conjugate-residual.js';
-import type { FactorGrid } from './grid/factor-grid.js';
+import { ConjugateResidual } from '../../../../numerics/conjugate-residual.js';
+import type { FactorGrid } from '../grid/factor-grid.js';
 
 const MAX_ITERATIONS = 400;
 const RESTART_AFTER = 40;

@@ -1,4 +1,4 @@
-import type { FactorGrid } from './grid/factor-grid.js';
+import type { FactorGrid } from '../grid/factor-grid.js';
 import type { InventoryLines } from './inventory-lines.js';
 
 /** A line is rough while Newton's method moves one of its slopes by more than this. */

@@ -1,5 +1,5 @@
-import { ConjugateResidual } from '../../../numerics/conjugate-residual.js';
-import type { FactorGrid } from './grid/factor-grid.js';
+import { ConjugateResidual } from '../../../../numerics/conjugate-residual.js';
+import type { FactorGrid } from '../grid/factor-grid.js';
 import type { InventoryLines } from './inventory-lines.js';
 import { LineRelaxation } from './line-relaxation.js';
 

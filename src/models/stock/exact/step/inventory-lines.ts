@@ -1,5 +1,12 @@
-import type { FactorGrid } from './grid/factor-grid.js';
-import { type ExactStockProblem, isMoving, type Lattice, latticeOf, levelledReward, terminalSlope } from './problem.js';
+import type { FactorGrid } from '../grid/factor-grid.js';
+import {
+  type ExactStockProblem,
+  isMoving,
+  type Lattice,
+  latticeOf,
+  levelledReward,
+  terminalSlope,
+} from '../problem.js';
 
 /** The entries of `rewards` for a pair of nodes, and where the ask's and the product begin among them. */
 const PER_PAIR = 6;

@@ -1,8 +1,8 @@
-import { BAND, derivativeBand } from '../../../numerics/derivative-band.js';
-import { axisNodes } from '../../../numerics/sinh-axis.js';
-import type { VarianceProcess } from '../../core/model.js';
-import type { Grid } from './grid.js';
-import type { OptionWorkspace } from './kernel.js';
+import { BAND, derivativeBand } from '../../../../numerics/derivative-band.js';
+import { axisNodes } from '../../../../numerics/sinh-axis.js';
+import type { VarianceProcess } from '../../../core/model.js';
+import type { Grid } from '../grid.js';
+import type { OptionWorkspace } from '../kernel.js';
 
 /**
  * The generator of (s − K, ν): L = ½ν ∂ss + ρξν ∂sν + ½ξ²ν ∂νν + θ(α − ν) ∂ν, to fourth order. It acts on fields

@@ -1,4 +1,4 @@
-import { VolquoteError } from '../../../errors.js';
+import { VolquoteError } from '../../../../errors.js';
 
 /** Each shift damps the error whose rates lie within about this factor of it. */
 const SHIFT_RATIO = 4;
