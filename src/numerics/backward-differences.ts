@@ -1,6 +1,12 @@
 import { derivativeWeights } from './polynomial-stencil.js';
 import type { Workspace } from './workspace.js';
 
+/** The levels that a formula remembers, newest first. */
+export interface Past {
+  readonly times: readonly number[];
+  readonly levels: readonly Float64Array[];
+}
+
 /**
  * The past of a vector y under the variable-step backward differentiation formula for y′ = f(y). A step is
  * `prepare`, then the caller's solve of y = known + implicitStep · f(y) in `trial`, then `accept`.
@@ -73,6 +79,19 @@ export class BackwardDifferences {
     const { times, time } = this;
     const gap = this.space.largestGap(this.trial, this.predicted, weights);
     return (gap * (time - times[0])) / (time - times[times.length - 1]);
+  }
+
+  save(): Past {
+    return { times: [...this.times], levels: this.past.map((level) => level.slice()) };
+  }
+
+  /** Starts from a saved past instead, with each level written by `convert`. */
+  resume({ times, levels }: Past, convert: (level: Float64Array, out: Float64Array) => void): void {
+    levels.forEach((level, back) => {
+      this.times[back] = times[back];
+      this.past[back] ??= this.space.doubles(this.known.length);
+      convert(level, this.past[back]);
+    });
   }
 
   accept(): void {

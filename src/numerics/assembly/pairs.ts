@@ -40,11 +40,24 @@ function line(a: f64, b: f64, x: v128): v128 {
   return f64x2.add(f64x2.splat(a), f64x2.mul(f64x2.splat(b), x));
 }
 
-/** e^x within a relative 3e-12, saturating at e^±600. Call it from one place, or the compiler will not inline it. */
-export function exponential(unbounded: v128): v128 {
-  const x = f64x2.pmin(f64x2.pmax(unbounded, f64x2.splat(-600)), f64x2.splat(600));
-  const rounded = line(ROUNDER, Math.LOG2E, x);
-  const t = affine(x, f64x2.sub(rounded, f64x2.splat(ROUNDER)), f64x2.splat(-Math.LN2));
+// e^x comes in two stages, so that a loop can start the next pair while it finishes the last. With x within ±600,
+// e^x = scaledExponential(r, reduced(x, r)) within a relative 3e-12, where r = roundedPower(x).
+
+export function bounded(x: v128): v128 {
+  return f64x2.pmin(f64x2.pmax(x, f64x2.splat(-600)), f64x2.splat(600));
+}
+
+/** ROUNDER plus the whole number nearest to x / ln 2. */
+export function roundedPower(x: v128): v128 {
+  return line(ROUNDER, Math.LOG2E, x);
+}
+
+export function reduced(x: v128, rounded: v128): v128 {
+  return affine(x, f64x2.sub(rounded, f64x2.splat(ROUNDER)), f64x2.splat(-Math.LN2));
+}
+
+/** Call it from one place, or the compiler will not inline it. */
+export function scaledExponential(rounded: v128, t: v128): v128 {
   // The Chebyshev interpolant of (e^t − 1)/t, summed in pairs of terms so that few operations wait for each other.
   const t2 = f64x2.mul(t, t);
   const low = affine(

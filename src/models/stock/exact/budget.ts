@@ -1,9 +1,10 @@
+import { adapt } from './adaptation.js';
 import type { Comparison } from './compare.js';
 import { servedPart } from './grid/axis.js';
 import { MAX_TABLE_BYTES, MAX_UNKNOWNS, MAX_WORK } from './limits.js';
 import type { Pass } from './pass.js';
 import { type ExactStockProblem, latticeOf } from './problem.js';
-import { adapt, MAX_REFINEMENT, MIN_REFINEMENT, type Resolution, refine } from './resolution.js';
+import { MAX_REFINEMENT, MIN_REFINEMENT, type Resolution, refine, type Span } from './resolution.js';
 
 /** The work that a solve may spend on errors that are not about to vanish. */
 export const FAR_OFF_WORK = 0.2 * MAX_WORK;
@@ -71,12 +72,21 @@ function refinedSteps({ duration }: ExactStockProblem): number {
 
 /** What a pass at the resolution `next` will take, if it has `moreSteps` times the steps of `pass`. */
 function forecast(problem: ExactStockProblem, pass: Pass, next: Resolution, moreSteps: number): Cost {
-  const servedNodes = ({ varianceAxis, impactAxis }: Resolution): number =>
+  const nodes = ({ varianceAxis, impactAxis }: Span): number => varianceAxis.nodes.length * impactAxis.nodes.length;
+  const servedNodes = ({ varianceAxis, impactAxis }: Span): number =>
     servedPart(varianceAxis).nodes.length * servedPart(impactAxis).nodes.length;
-  const unknowns = next.varianceAxis.nodes.length * next.impactAxis.nodes.length * latticeOf(problem).edges;
-  return {
-    work: (pass.work * moreSteps * unknowns) / pass.unknowns,
-    bytes: (pass.bytes * moreSteps * servedNodes(next)) / servedNodes(pass.resolution),
-    unknowns,
-  };
+  let work = 0;
+  let bytes = 0;
+  next.spans.forEach((span, index) => {
+    // A span is one of the last pass's, or a part of its only one.
+    const source = pass.parts.length > 1 ? index : 0;
+    const [before, part] = [pass.resolution.spans[source], pass.parts[source]];
+    const from = next.spans[index - 1]?.until ?? 0;
+    const { times } = part.surface.slopes;
+    const share =
+      pass.parts.length > 1 ? 1 : times.filter((time) => time >= from && time <= span.until).length / times.length;
+    work += (moreSteps * share * part.work * nodes(span)) / nodes(before);
+    bytes += (moreSteps * share * part.bytes * servedNodes(span)) / servedNodes(before);
+  });
+  return { work, bytes, unknowns: Math.max(...next.spans.map(nodes)) * latticeOf(problem).edges };
 }

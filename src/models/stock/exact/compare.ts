@@ -8,8 +8,8 @@ import { type AxisName, lineWidth, type Surface, SurfaceStencils, TIME_STENCIL }
 
 /** How two solutions of one problem differ. */
 export interface Comparison {
-  /** The largest difference in a slope near each entry, as [time][ν][η][band of inventory] of the finer surface. */
-  readonly nearby: Float32Array;
+  /** For each span, the largest difference in a slope near each [time][ν][η][band of inventory] of the finer surface. */
+  readonly nearby: readonly Float32Array[];
   readonly largest: number;
   /** The largest relative difference in the value of a flat position. */
   readonly largestInValue: number;
@@ -18,8 +18,21 @@ export interface Comparison {
 /** Closer to the horizon than this, the value is too small for its digits to matter. */
 const EARLIEST_VALUE_TIME = 1e-3;
 
+/** Compares two passes over the same spans. */
+export function compareParts(
+  fine: readonly { surface: Surface }[],
+  coarse: readonly { surface: Surface }[],
+): Comparison {
+  const spans = fine.map(({ surface }, span) => compareSurfaces(surface, coarse[span].surface));
+  return {
+    nearby: spans.flatMap(({ nearby }) => nearby),
+    largest: Math.max(...spans.map(({ largest }) => largest)),
+    largestInValue: Math.max(...spans.map(({ largestInValue }) => largestInValue)),
+  };
+}
+
 /** Interpolates `coarse` to the served nodes of `fine`, so that the difference covers interpolation error too. */
-export function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
+function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
   const line = 4 * lineWidth(fine.lattice);
   const bands = bandCount(fine.lattice);
   const levels = fine.slopes.times.length;
@@ -63,7 +76,7 @@ export function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
     if (count > 1) space.call.pool(nearby.byteOffset, nearby.byteLength, stride, count);
     stride *= count;
   }
-  return { nearby: nearby.slice(), largest, largestInValue };
+  return { nearby: [nearby.slice()], largest, largestInValue };
 }
 
 /** Each run of edges in one band, as `bandGaps` takes it. */
@@ -79,7 +92,7 @@ function bandRuns({ edges, lowest }: Lattice): number[] {
 }
 
 /** The largest difference near each node of one axis. */
-export function differencesAlong({ nearby }: Comparison, fine: Surface, along: AxisName): Float32Array {
+export function differencesAlong(nearby: Float32Array, fine: Surface, along: AxisName): Float32Array {
   const largest = new Float32Array(fine[along].nodes.length);
   const bands = bandCount(fine.lattice);
   const stride = along === 'varianceAxis' ? bands * fine.impactAxis.nodes.length : bands;

@@ -1,4 +1,5 @@
-import { BackwardDifferences } from '../../../numerics/backward-differences.js';
+import { BackwardDifferences, type Past } from '../../../numerics/backward-differences.js';
+import type { Axis } from './grid/axis.js';
 import type { FactorGrid } from './grid/factor-grid.js';
 import type { ExactStockProblem } from './problem.js';
 import { FlatValueEquation } from './step/flat-value-equation.js';
@@ -20,6 +21,19 @@ export interface Stepping {
   readonly mostShare: number;
 }
 
+/** Where a march ended, for another to go on from on its own grid of ν. */
+export interface Progress {
+  readonly varianceAxis: Axis;
+  readonly slopes: Past;
+  readonly values: Past;
+  readonly time: number;
+  readonly step: number;
+  readonly steps: number;
+  readonly forcedSteps: number;
+  readonly settled: boolean;
+  readonly onset: number;
+}
+
 const ORDER = 4;
 /** The fourth-order formula is stable while each step is less than 1.28 times the last. */
 const MAX_GROWTH = 1.22;
@@ -38,7 +52,7 @@ const FIRST_OPEN_ENDED_STEP = 1e-3;
 /** The value is wanted to a relative accuracy, down to this share of what a risk-neutral dealer would earn. */
 export const NEGLIGIBLE_VALUE = 0.01;
 
-/** Steps the equation back from the horizon on one grid, each step as long as its error allows. */
+/** Steps the equation back over one span of time, each step as long as its error allows. */
 export class March {
   /** The time to the horizon so far. */
   time = 0;
@@ -47,14 +61,14 @@ export class March {
   forcedSteps = 0;
   /** The slopes have reached their limit and are no longer stepped. */
   settled = false;
-  private readonly problem: ExactStockProblem;
+  readonly openEnded: boolean;
+  private readonly until: number;
   private readonly grid: FactorGrid;
   private readonly tolerance: number;
   private readonly leastShare: number;
   /** The time in which ν or the fastest slope starts to move, and the longest step as a share of the time since. */
   private readonly onset: number;
   private readonly mostShare: number;
-  private readonly openEnded: boolean;
   private readonly lines: InventoryLines;
   private readonly slopeEquation: SlopeEquation;
   private readonly valueEquation: FlatValueEquation;
@@ -71,8 +85,10 @@ export class March {
     grid: FactorGrid,
     lines: InventoryLines,
     { tolerance, leastShare, leastCount, mostShare }: Stepping,
+    until: number,
+    from: Progress | undefined,
   ) {
-    this.problem = problem;
+    this.until = until;
     this.grid = grid;
     this.tolerance = tolerance;
     this.leastShare = leastShare;
@@ -88,9 +104,18 @@ export class March {
     this.fillRates = space.doubles(grid.size);
     this.slowestTime = slowestTime(problem, grid);
     const { duration } = problem;
-    this.onset = Math.min(Math.exp(-this.lines.logInitialRate()), 1 / problem.meanReversion, duration);
+    this.onset = from?.onset ?? Math.min(Math.exp(-this.lines.logInitialRate()), 1 / problem.meanReversion, duration);
     this.mostShare = Math.min(Math.log1p(duration / this.onset) / leastCount, mostShare);
     this.step = this.openEnded ? FIRST_OPEN_ENDED_STEP : FIRST_STEP * leastShare * this.onset;
+    if (from === undefined) return;
+    const carry = grid.interpolator(from.varianceAxis);
+    this.slopeHistory.resume(from.slopes, carry);
+    this.valueHistory.resume(from.values, carry);
+    this.time = from.time;
+    this.step = from.step;
+    this.steps = from.steps;
+    this.forcedSteps = from.forcedSteps;
+    this.settled = from.settled;
   }
 
   /** U(q + 1) − U(q) at each edge and node. */
@@ -108,15 +133,26 @@ export class March {
   }
 
   get finished(): boolean {
-    return this.openEnded ? this.settled : this.time >= this.problem.duration;
+    return this.openEnded ? this.settled : this.time >= this.until;
+  }
+
+  /** Whether the next try is meant to be the last. */
+  get almostFinished(): boolean {
+    return this.until - this.time <= this.step;
+  }
+
+  /** A copy, which outlives the workspace. */
+  progress(): Progress {
+    const { time, step, steps, forcedSteps, settled, onset } = this;
+    const pasts = { slopes: this.slopeHistory.save(), values: this.valueHistory.save() };
+    return { varianceAxis: this.grid.varianceAxis, ...pasts, time, step, steps, forcedSteps, settled, onset };
   }
 
   /** Tries one step. Returns false if it was rejected, and the next try is shorter. */
   tryStep(): boolean {
-    const { duration } = this.problem;
-    const left = duration - this.time;
+    const left = this.until - this.time;
     const step = left <= this.step ? left : Math.min(this.step, left / 2);
-    const time = step === left ? duration : this.time + step;
+    const time = step === left ? this.until : this.time + step;
     const error = this.attempt(time);
     const least = this.leastShare * this.time;
     const accepted = error <= 1 || (error < Infinity && this.step <= least);

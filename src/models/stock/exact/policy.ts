@@ -10,19 +10,22 @@ import { TableReader } from './table-reader.js';
 const ASK = 1;
 const BID = -1;
 
-const readerOf = readerCache((table: ExactStockTable) => new TableReader(table));
+const readersOf = readerCache(({ spans }: ExactStockTable) => spans.map((span) => new TableReader(span)));
 
 /** Quotes from a solved table: δ = 1/k − r + V(now) − V(after the fill). */
 export class ExactStockPolicy implements Policy {
   readonly quadraticInInventory = false;
   private readonly model: Model;
   private readonly problem: ExactStockProblem;
-  private readonly reader: TableReader;
+  private readonly readers: readonly TableReader[];
+  /** The reader of the span that holds the last state. */
+  private reader: TableReader;
 
   constructor(model: Model, problem: ExactStockProblem, table: ExactStockTable) {
     this.model = model;
     this.problem = problem;
-    this.reader = readerOf(table);
+    this.readers = readersOf(table);
+    this.reader = this.readers[0];
   }
 
   distances(state: MarketState, out: Distances): void {
@@ -59,8 +62,12 @@ export class ExactStockPolicy implements Policy {
   }
 
   private moveTo({ time, variance, impact }: MarketState): void {
-    const { model } = this;
-    this.reader.moveTo((model.horizon - time) * neutralFillRate(model), variance, impact);
+    const { model, readers } = this;
+    const left = (model.horizon - time) * neutralFillRate(model);
+    let span = readers.length - 1;
+    while (span > 0 && left <= readers[span - 1].table.until) span--;
+    this.reader = readers[span];
+    this.reader.moveTo(left, variance, impact);
   }
 
   /** Linear between whole inventories. */

@@ -1,15 +1,22 @@
 import { type Comparison, differencesAlong } from './compare.js';
 import { type Axis, firstAxis, firstNodeCounts, refineAxis } from './grid/axis.js';
-import { type Factor, impactFactor, varianceFactor } from './grid/factors.js';
+import { impactFactor, varianceFactor } from './grid/factors.js';
 import type { Stepping } from './march.js';
 import type { ExactStockProblem } from './problem.js';
 import { interpolationErrors } from './roughness.js';
 import type { AxisName, Surface } from './surface.js';
 
-/** How finely one pass solves. */
-export interface Resolution {
+/** The grid from the end of the last span, or the horizon, until this time. */
+export interface Span {
+  readonly until: number;
   readonly varianceAxis: Axis;
   readonly impactAxis: Axis;
+}
+
+/** How finely one pass solves. */
+export interface Resolution {
+  /** There is only one unless ν is the only factor. */
+  readonly spans: readonly Span[];
   readonly stepping: Stepping;
   /** How many standard deviations of each factor lie between the served range and the boundary. */
   readonly deviations: number;
@@ -20,9 +27,6 @@ export interface Resolution {
 /** Each pass narrows every cell and step by at least this factor, so that its error is well under the last pass's. */
 export const MIN_REFINEMENT = 1.4;
 export const MAX_REFINEMENT = 3;
-/** No pass will agree with one whose interpolation errs by this many tolerances, so its grid is adapted first. */
-const TOO_ROUGH = 4;
-const MAX_ADAPTATION = 4;
 
 /**
  * The first pass's fewest served cells and steps. With one factor they are cheap, so every limit starts from a grid
@@ -47,8 +51,13 @@ function startOf({ maxVariance, maxImpact }: ExactStockProblem): typeof ONE_FACT
 export function firstResolution(problem: ExactStockProblem): Resolution {
   const { cells, leastCount, leastShare } = startOf(problem);
   return {
-    varianceAxis: firstAxis(varianceFactor(problem), cells, FIRST_DEVIATIONS),
-    impactAxis: firstAxis(impactFactor(problem), cells, FIRST_DEVIATIONS),
+    spans: [
+      {
+        until: problem.duration,
+        varianceAxis: firstAxis(varianceFactor(problem), cells, FIRST_DEVIATIONS),
+        impactAxis: firstAxis(impactFactor(problem), cells, FIRST_DEVIATIONS),
+      },
+    ],
     stepping: { tolerance: STEP_SHARE * problem.tolerance, leastShare, leastCount, mostShare: FIRST_MOST_SHARE },
     deviations: FIRST_DEVIATIONS,
     farImpact: FIRST_FAR_IMPACT,
@@ -74,15 +83,15 @@ export function secondPassNodes(problem: ExactStockProblem): { served: number; a
  */
 export function refine(
   problem: ExactStockProblem,
-  last: { resolution: Resolution; surface: Surface },
+  { resolution, parts }: { resolution: Resolution; parts: readonly { surface: Surface }[] },
   comparison: Comparison | undefined,
   most: number,
 ): Resolution {
-  const { resolution, surface } = last;
-  const ratios = (along: AxisName): number[] => {
+  const ratios = (span: number, along: AxisName): number[] => {
+    const { surface } = parts[span];
     const roughness = interpolationErrors(surface, along, problem.limit);
-    const differences = comparison && differencesAlong(comparison, surface, along);
-    return cellRatios(resolution[along], MAX_REFINEMENT, (cell) => {
+    const differences = comparison && differencesAlong(comparison.nearby[span], surface, along);
+    return cellRatios(resolution.spans[span][along], MAX_REFINEMENT, (cell) => {
       // A difference is the error of the pass before the last, which is one refinement further back.
       const forDifference = ((differences?.[cell] ?? 0) / problem.tolerance) ** (1 / 4) / MIN_REFINEMENT;
       return Math.min(Math.max(smoothingRatio(problem, roughness[cell]), forDifference, MIN_REFINEMENT), most);
@@ -91,8 +100,11 @@ export function refine(
   const deviations = resolution.deviations + MORE_DEVIATIONS;
   const { tolerance, leastShare, leastCount, mostShare } = resolution.stepping;
   return {
-    varianceAxis: refineAxis(varianceFactor(problem), resolution.varianceAxis, ratios('varianceAxis'), deviations),
-    impactAxis: refineAxis(impactFactor(problem), resolution.impactAxis, ratios('impactAxis'), deviations),
+    spans: resolution.spans.map(({ until, varianceAxis, impactAxis }, span) => ({
+      until,
+      varianceAxis: refineAxis(varianceFactor(problem), varianceAxis, ratios(span, 'varianceAxis'), deviations),
+      impactAxis: refineAxis(impactFactor(problem), impactAxis, ratios(span, 'impactAxis'), deviations),
+    })),
     stepping: {
       // One step of a fourth-order formula errs by the fifth power of its length.
       tolerance: tolerance / MIN_REFINEMENT ** 5,
@@ -105,41 +117,14 @@ export function refine(
   };
 }
 
-/**
- * Narrows only the cells in which the inventories up to `reach` are rough, and lowers the floor on steps if it held
- * back a pass that is meant to resolve them all. Gives nothing if the pass is smooth enough there to be checked.
- */
-export function adapt(
-  problem: ExactStockProblem,
-  { resolution, surface, forcedShare }: { resolution: Resolution; surface: Surface; forcedShare: number },
-  reach: number,
-): Resolution | undefined {
-  const inVariance = interpolationErrors(surface, 'varianceAxis', reach);
-  const inImpact = interpolationErrors(surface, 'impactAxis', reach);
-  if (!(Math.max(0, ...inVariance, ...inImpact) > TOO_ROUGH * problem.tolerance)) return undefined;
-  const narrowed = (factor: Factor | undefined, axis: Axis, roughness: number[]): Axis => {
-    const ratio = (cell: number): number =>
-      Math.min(Math.max(smoothingRatio(problem, roughness[cell]), 1), MAX_ADAPTATION);
-    return refineAxis(factor, axis, cellRatios(axis, MAX_ADAPTATION, ratio), resolution.deviations);
-  };
-  const { stepping } = resolution;
-  const shorter = forcedShare > 0 && reach === problem.limit ? MAX_ADAPTATION : 1;
-  return {
-    ...resolution,
-    varianceAxis: narrowed(varianceFactor(problem), resolution.varianceAxis, inVariance),
-    impactAxis: narrowed(impactFactor(problem), resolution.impactAxis, inImpact),
-    stepping: { ...stepping, leastShare: stepping.leastShare / shorter },
-  };
-}
-
 /** The solution can turn sharply at a kink of the equation, in a layer that no measure of roughness foresees. */
-function cellRatios({ nodes, kink }: Axis, atKink: number, ratio: (cell: number) => number): number[] {
+export function cellRatios({ nodes, kink }: Axis, atKink: number, ratio: (cell: number) => number): number[] {
   return Array.from({ length: nodes.length - 1 }, (_, cell) =>
     kink > 0 && (cell === kink || cell === kink - 1) ? atKink : ratio(cell),
   );
 }
 
 /** How many times narrower a cell with this error of interpolation should be. */
-function smoothingRatio({ tolerance }: ExactStockProblem, roughness = 0): number {
+export function smoothingRatio({ tolerance }: ExactStockProblem, roughness = 0): number {
   return (roughness / (INTERPOLATION_SHARE * tolerance)) ** (1 / 5);
 }

@@ -4,7 +4,7 @@ import { type Axis, FACTOR_STENCIL, servedCount } from './grid/axis.js';
 import { kernel } from './kernel.js';
 import { type AxisName, lineWidth, type Surface } from './surface.js';
 
-/** Slopes change little from step to step, so one step in this many is enough to look at. */
+/** Slopes change little from step to step, so one step in this many is enough to look at, with both ends. */
 const STEP_STRIDE = 2;
 
 /**
@@ -34,8 +34,8 @@ export function interpolationErrors(surface: Surface, along: AxisName, reach: nu
   const layer = space.singles(values[0].length);
   const errors = space.singles(cells * slice);
   const largest = space.singles(cells);
-  for (let level = values.length - 1; level >= 0; level -= STEP_STRIDE) {
-    layer.set(values[level]);
+  for (let level = values.length - 1; level > -STEP_STRIDE; level -= STEP_STRIDE) {
+    layer.set(values[Math.max(level, 0)]);
     for (let row = 0; row < rows; row++) {
       blend.apply(layer, row * rowLength, errors);
       const first = errors.byteOffset + 4 * firstEdge;

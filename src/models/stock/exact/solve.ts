@@ -1,16 +1,22 @@
 import type { SolvedTable } from '../../core/plan.js';
 import { affordableAdaptation, affordableRefinement, canBeChecked, FAR_OFF_WORK } from './budget.js';
-import { type Comparison, compareSurfaces } from './compare.js';
+import { type Comparison, compareParts } from './compare.js';
 import { kernel } from './kernel.js';
 import { MAX_WORK, tooLarge } from './limits.js';
 import { type Pass, runPass } from './pass.js';
 import { type ExactStockProblem, isMoving } from './problem.js';
 import { firstResolution } from './resolution.js';
-import type { Surface } from './surface.js';
+import { type Surface, trimmed } from './surface.js';
 
-export interface ExactStockTable extends SolvedTable, Surface {
+/** The part of a table that serves the times up to `until`. */
+export interface TableSpan extends Surface {
+  readonly until: number;
   /** The estimated error of the slopes, laid out as `Comparison.nearby`. */
   readonly errors: Float32Array;
+}
+
+export interface ExactStockTable extends SolvedTable {
+  readonly spans: readonly TableSpan[];
 }
 
 /**
@@ -53,7 +59,7 @@ function refinedTable(problem: ExactStockProblem): ExactStockTable {
     const finer = resolution && runPass(problem, resolution, MAX_WORK - spent);
     if (finer === undefined) break;
     spent += finer.work;
-    comparison = compareSurfaces(finer.surface, pass.surface);
+    comparison = compareParts(finer.parts, pass.parts);
     pass = finer;
     const error = estimator(problem, pass)(comparison.largest);
     if (error <= problem.tolerance && CONVERGED_SHARE * comparison.largestInValue <= VALUE_TOLERANCE) break;
@@ -66,9 +72,19 @@ function refinedTable(problem: ExactStockProblem): ExactStockTable {
     throw tooLarge(problem, 'the solve did not finish within its bounds on time and memory');
   }
   const estimate = estimator(problem, pass);
-  const errors = comparison.nearby;
-  for (let at = 0; at < errors.length; at++) errors[at] = estimate(errors[at]);
-  return { ...pass.surface, errors, bytes: pass.bytes };
+  const { parts, resolution, bytes } = pass;
+  const spans = comparison.nearby.map((errors, span) => {
+    for (let at = 0; at < errors.length; at++) errors[at] = estimate(errors[at]);
+    const { surface } = parts[span];
+    return {
+      ...surface,
+      slopes: trimmed(surface.slopes),
+      flat: trimmed(surface.flat),
+      until: resolution.spans[span].until,
+      errors,
+    };
+  });
+  return { spans, bytes };
 }
 
 /** Gives the error of a pass where it differs by so much from the last. */

@@ -1,4 +1,4 @@
-import { PolynomialStencil } from '../../../numerics/polynomial-stencil.js';
+import { cellOf, PolynomialStencil } from '../../../numerics/polynomial-stencil.js';
 import { bandCount } from './bands.js';
 import { type Axis, FACTOR_STENCIL, servedPart } from './grid/axis.js';
 import type { FactorGrid } from './grid/factor-grid.js';
@@ -9,8 +9,8 @@ export const TIME_STENCIL = 6;
 /** The value is stored at every inventory that is a multiple of this. Slopes fill in the rest. */
 export const ANCHOR_SPACING = 8;
 
-/** Layers share buffers of up to this size, which are few enough to move between threads. */
-const BLOCK_BYTES = 2 ** 21;
+/** Layers share buffers of about this size, so that they are few enough to move between threads. */
+const BLOCK_BYTES = 2 ** 20;
 
 /** Numbers on the served nodes: for each time, a layer of [ν][η][entry]. After the last time they stay as they are. */
 export interface Layers {
@@ -18,9 +18,23 @@ export interface Layers {
   readonly values: readonly Float32Array[];
 }
 
+/** The layers from the last at or before `from` to the first after `until`. */
+export function layersWithin({ times, values }: Layers, from: number, until: number): Layers {
+  const [first, end] = [cellOf(times, from), cellOf(times, until) + 2];
+  return { times: times.subarray(first, end), values: values.slice(first, end) };
+}
+
+/** Cuts the last buffer down to what it holds. */
+export function trimmed({ times, values }: Layers): Layers {
+  const last = values[values.length - 1];
+  const kept = last.buffer.slice(0, last.byteOffset + last.byteLength);
+  const moved = (layer: Float32Array): Float32Array => new Float32Array(kept, layer.byteOffset, layer.length);
+  return { times, values: values.map((layer) => (layer.buffer === last.buffer ? moved(layer) : layer)) };
+}
+
 export type AxisName = 'varianceAxis' | 'impactAxis';
 
-/** The solution from one grid. */
+/** The solution on one grid, over one span of time. */
 export interface Surface {
   readonly lattice: Lattice;
   readonly varianceAxis: Axis;
@@ -79,14 +93,8 @@ class LayerStore {
     this.used += layer.length;
   }
 
-  /** The last block is cut down to what it holds. */
   finish(): Layers {
-    const { block } = this;
-    const kept = block.slice(0, this.used);
-    const values = this.values.map((layer) =>
-      layer.buffer === block.buffer ? new Float32Array(kept.buffer, layer.byteOffset, layer.length) : layer,
-    );
-    return { times: Float64Array.from(this.times), values };
+    return { times: Float64Array.from(this.times), values: this.values };
   }
 }
 

@@ -1,11 +1,11 @@
 import type { PolynomialStencil } from '../../../numerics/polynomial-stencil.js';
 import { bandCount, bandOf } from './bands.js';
-import type { ExactStockTable } from './solve.js';
+import type { TableSpan } from './solve.js';
 import { ANCHOR_SPACING, anchorsOf, lineWidth, SurfaceStencils } from './surface.js';
 
-/** Interpolates a table at one (τ, ν, η) at a time, and remembers what it has read there. */
+/** Interpolates one span of a table at one (τ, ν, η) at a time, and remembers what it has read there. */
 export class TableReader {
-  private readonly table: ExactStockTable;
+  readonly table: TableSpan;
   private readonly stencils: SurfaceStencils;
   private readonly rows: number;
   private readonly columns: number;
@@ -20,7 +20,7 @@ export class TableReader {
   private variance = NaN;
   private impact = NaN;
 
-  constructor(table: ExactStockTable) {
+  constructor(table: TableSpan) {
     this.table = table;
     this.stencils = new SurfaceStencils(table);
     this.rows = table.varianceAxis.nodes.length;

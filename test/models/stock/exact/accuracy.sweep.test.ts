@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compareSurfaces } from '../../../../src/models/stock/exact/compare.js';
+import { compareParts } from '../../../../src/models/stock/exact/compare.js';
 import { planExactStock } from '../../../../src/models/stock/exact/index.js';
 import { runPass } from '../../../../src/models/stock/exact/pass.js';
 import { firstResolution, MIN_REFINEMENT, refine } from '../../../../src/models/stock/exact/resolution.js';
@@ -161,7 +161,7 @@ describe('under grid refinement', () => {
     const differences = [0, 1, 2].map(() => {
       const coarse = pass;
       pass = runPass(problem, refine(problem, coarse, undefined, MIN_REFINEMENT), Infinity);
-      return compareSurfaces(pass.surface, coarse.surface).largest;
+      return compareParts(pass.parts, coarse.parts).largest;
     });
     expect(differences[0] / differences[1]).toBeGreaterThan(MIN_REFINEMENT ** 2);
     expect(differences[1] / differences[2]).toBeGreaterThan(MIN_REFINEMENT ** 2);

@@ -112,7 +112,7 @@ it('plans for a ξ that is large only beside α, or beside a fill time far longe
 it('gives a problem and a table that survive the trip between threads', () => {
   const plan = planOf();
   const table = solveExactStock(structuredClone(plan.solves[0].problem));
-  const arrays = [...table.slopes.values, ...table.flat.values, table.errors];
+  const arrays = table.spans.flatMap(({ slopes, flat, errors }) => [...slopes.values, ...flat.values, errors]);
   const buffers = [...new Set(arrays.map(({ buffer }) => buffer))];
   expect(table.bytes).toBeGreaterThanOrEqual(buffers.reduce((sum, buffer) => sum + buffer.byteLength, 0));
   expect(quote(plan.build([structuredClone(table)]), { inventory: 3 })).toEqual(

@@ -1,5 +1,15 @@
 // The fills of both legs, on the lattices of two nodes at a time. `LatticeOperator` explains them and lays out a leg.
-import { affine, exponential, gather, largerSize, pairMax, scatter } from '../../../../numerics/assembly/pairs';
+import {
+  affine,
+  bounded,
+  gather,
+  largerSize,
+  pairMax,
+  reduced,
+  roundedPower,
+  scaledExponential,
+  scatter,
+} from '../../../../numerics/assembly/pairs';
 
 // A leg is a few 64-bit floats.
 const DECAY: usize = 0;
@@ -64,7 +74,9 @@ function setRates(leg: usize, offset: usize): void {
   for (let link = place(leg, EDGES), end = place(leg, END); link < end; link += 8) {
     const low = load<usize>(link);
     const high = load<usize>(link, 4);
-    const tilt = exponential(f64x2.mul(decay, f64x2.sub(v128.load(high, VALUE), v128.load(low, VALUE))));
+    const x = bounded(f64x2.mul(decay, f64x2.sub(v128.load(high, VALUE), v128.load(low, VALUE))));
+    const rounded = roundedPower(x);
+    const tilt = scaledExponential(rounded, reduced(x, rounded));
     const up = f64x2.mul(neutral, tilt);
     const down = f64x2.div(neutral, tilt);
     v128.store(low + offset, up, UP);

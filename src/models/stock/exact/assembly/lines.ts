@@ -1,6 +1,15 @@
 // The inventory part of the equation: one tridiagonal line of edges at each node. `InventoryLines` explains it.
 // Functions with `first` and `end` act only on the nodes between those places in a row.
-import { addTerm, affine, exponential, largerSize, pairMax } from '../../../../numerics/assembly/pairs';
+import {
+  addTerm,
+  affine,
+  bounded,
+  largerSize,
+  pairMax,
+  reduced,
+  roundedPower,
+  scaledExponential,
+} from '../../../../numerics/assembly/pairs';
 import { generatorRow, width } from './factors';
 
 let edges: usize = 0;
@@ -54,16 +63,29 @@ function setRates(edge: usize, slopes: usize, step: f64, bids: usize, first: usi
   const askRow = asks + edge * width;
   const perPair = rewardsPerPair;
   const scale = f64x2.splat(step);
-  for (let i = first, at = rewardsAt(edge, first); i < end; i += 16, at += perPair) {
+  // Three pairs are under way at once: one is read, the last is raised, and the one before is divided and written.
+  let rounded = scale;
+  let rest = scale;
+  let rate = scale;
+  let bidWins = scale;
+  let bidWon = scale;
+  for (let i = first, at = rewardsAt(edge, first), lag = perPair * 2; i < end + 32; i += 16, at += perPair) {
+    if (i >= first + 32) {
+      const larger = f64x2.mul(scale, rate);
+      const smaller = f64x2.div(f64x2.mul(scale, v128.load(at - lag, 32)), rate);
+      const swap = v128.and(v128.xor(larger, smaller), bidWon);
+      v128.store(bids + i - 32, v128.xor(smaller, swap));
+      v128.store(askRow + i - 32, v128.xor(larger, swap));
+    }
+    rate = scaledExponential(rounded, rest);
+    bidWon = bidWins;
     const slope = v128.load(row + i);
     const bid = f64x2.add(v128.load(at), slope);
     const ask = f64x2.sub(v128.load(at, 16), slope);
-    const rate = exponential(f64x2.pmax(bid, ask));
-    const larger = f64x2.mul(scale, rate);
-    const smaller = f64x2.mul(scale, f64x2.div(v128.load(at, 32), rate));
-    const swap = v128.and(v128.xor(larger, smaller), f64x2.gt(bid, ask));
-    v128.store(bids + i, v128.xor(smaller, swap));
-    v128.store(askRow + i, v128.xor(larger, swap));
+    const x = bounded(f64x2.pmax(bid, ask));
+    bidWins = f64x2.gt(bid, ask);
+    rounded = roundedPower(x);
+    rest = reduced(x, rounded);
   }
 }
 

@@ -1,7 +1,8 @@
+import { PolynomialStencil } from '../../../../numerics/polynomial-stencil.js';
 import { currentImpact } from '../../../core/state.js';
 import type { StockWorkspace } from '../kernel.js';
 import type { ExactStockProblem } from '../problem.js';
-import { type Axis, beyondServed, valuesOn } from './axis.js';
+import { type Axis, beyondServed, FACTOR_STENCIL, valuesOn } from './axis.js';
 import { AxisOperator } from './axis-operator.js';
 import { impactFactor, varianceFactor } from './factors.js';
 
@@ -90,6 +91,22 @@ export class FactorGrid {
   addGenerator(out: Float64Array, base: Float64Array, factor: number, values: Float64Array): void {
     const { addGenerator } = this.space.call;
     addGenerator(out.byteOffset, base.byteOffset, factor, values.byteOffset, out.byteLength, this.scratch.byteOffset);
+  }
+
+  /** Gives what interpolates a vector to this grid from another. ν must be the only factor of both. */
+  interpolator({ nodes, kink }: Axis): (values: Float64Array, out: Float64Array) => void {
+    const stencil = new PolynomialStencil(nodes, FACTOR_STENCIL, kink);
+    const stencils = Array.from(this.varianceAxis.nodes, (x) => stencil.at(x));
+    return (values, out) => {
+      for (let node = 0; node < stencils.length; node++) {
+        const { start, weights } = stencils[node];
+        for (let from = start, at = node; at < out.length; from += nodes.length, at += stencils.length) {
+          let sum = 0;
+          for (let i = 0; i < weights.length; i++) sum += weights[i] * values[from + i];
+          out[at] = sum;
+        }
+      }
+    };
   }
 
   /** Writes an approximation of (1 − step · L)⁻¹ values, one factor at a time. */
