@@ -1,25 +1,8 @@
 import { closedDistances } from '../../dist/models/core/policy.js';
 import { planExactStock, solveExactStock } from '../../dist/models/stock/exact/index.js';
+import { presetModel } from './support/preset-model.js';
 
-const PAPER = {
-  variant: 'stock',
-  horizon: 1,
-  riskAversion: 0.1,
-  clearingFee: 0.03,
-  absoluteClearing: false,
-  meanReversion: 0.02,
-  longRunVariance: 4,
-  volOfVariance: 0.5,
-  correlation: 0.7,
-  arrivalRate: 140,
-  arrivalDecay: 1.5,
-  inventoryLimit: 20,
-  orderSize: 1,
-  impact: { kind: 'none' },
-  chargeImpactCost: false,
-  targetInventory: 0,
-  priceDrift: 0,
-};
+const PAPER = { ...presetModel('paper'), inventoryLimit: 20 };
 
 const DAY_IN_SECONDS = {
   ...PAPER,
@@ -85,13 +68,9 @@ function atMost(name, value, unit, target, slack) {
 }
 
 export default async function run() {
-  const start = performance.now();
-  solveExactStock(plan(PAPER).solves[0].problem);
-  const first = performance.now() - start;
   const [paper, day, wide] = coldSolves(PAPER, DAY_IN_SECONDS, { ...PAPER, inventoryLimit: 200 });
   return [
     atMost('exact solve, limit 20', paper.milliseconds, 'ms', 50, ABOUT),
-    { name: "the same as a thread's first solve, with compilation", value: first, unit: 'ms' },
     { name: 'exact table, limit 20', value: paper.table.bytes / 2 ** 20, unit: 'MB' },
     atMost('exact solve, a day in seconds over T = 1', day.milliseconds / paper.milliseconds, 'times', 5, 1),
     atMost('exact solve, limit 200 over limit 20', wide.milliseconds / paper.milliseconds, 'times', 10, ABOUT),

@@ -1,0 +1,86 @@
+// How long a new exact solve takes at each position limit, against the released commit.
+// With --chart, it also writes docs/figures/solve-time.svg.
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { svgFile } from '../../dist/report/charts/chart.js';
+import { releasedFolder } from './support/released.js';
+
+const ROOT = join(import.meta.dirname, '../..');
+const FIRST_SOLVES = 5;
+/** Each preset's limits, and how many times faster some of them must be. */
+const PRESETS = {
+  paper: { limits: [5, 10, 20, 50, 100, 200], faster: { 50: 4 } },
+  'paper-impact': { limits: [5, 10, 20, 50, 70, 100], faster: { 100: 10 } },
+  'paper-option': { limits: [2, 5, 10, 20], faster: { 10: 4, 20: 4 } },
+};
+
+function timeSolves(folder, preset, firstLimit, limits = []) {
+  const script = join(import.meta.dirname, 'support/time-solves.js');
+  return JSON.parse(execFileSync(process.execPath, [script, folder, preset, firstLimit, ...limits].map(String)));
+}
+
+function comparison(name, now, released, faster) {
+  const ratio = released / now;
+  return [
+    { name, value: now, unit: 'ms' },
+    { name: '  released', value: released, unit: 'ms' },
+    {
+      name: '  faster by',
+      value: ratio,
+      unit: 'times',
+      ...(faster && { target: `at least ${faster}`, met: ratio >= faster }),
+    },
+  ];
+}
+
+function firstSolveRows(folders) {
+  const rounds = Array.from({ length: FIRST_SOLVES }, () =>
+    folders.map((folder) => timeSolves(folder, 'paper', 50).first),
+  );
+  const [now, released] = folders.map(
+    (_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[FIRST_SOLVES >> 1],
+  );
+  return comparison("paper, limit 50, as a thread's first solve", now, released, 4);
+}
+
+function limitRows({ preset, now, released }) {
+  return now.flatMap(({ limit, milliseconds, flagged }, i) => {
+    const name = `${preset}, limit ${limit}`;
+    const faster = PRESETS[preset].faster[limit];
+    const rows = comparison(name, milliseconds, released[i].milliseconds, faster);
+    if (faster === undefined)
+      return [{ name, value: milliseconds, unit: `ms, ${rows[2].value.toFixed(1)} times faster` }];
+    if (flagged === undefined) return rows;
+    const target = preset === 'paper-impact' && { target: 'none', met: flagged === 0 };
+    return [
+      ...rows,
+      { name: '  states over tolerance', value: 100 * flagged, unit: '%', ...target },
+      { name: '  the same, released', value: 100 * released[i].flagged, unit: '%' },
+    ];
+  });
+}
+
+function chartOf(results) {
+  return {
+    title: 'Time for a new exact solve, on one core',
+    x: { label: 'Position limit (orders; on both legs for paper-option)', log: true },
+    y: { label: 'Solve time (ms)', log: true },
+    width: 640,
+    height: 380,
+    series: results.flatMap(({ preset: label, now }) => {
+      const points = now.map(({ limit, milliseconds }) => ({ x: limit, y: milliseconds }));
+      return ['line', 'dots'].map((kind) => ({ kind, label, points }));
+    }),
+  };
+}
+
+export default function solveTime(flags) {
+  const folders = [ROOT, releasedFolder()];
+  const results = Object.entries(PRESETS).map(([preset, { limits }]) => {
+    const [now, released] = folders.map((folder) => timeSolves(folder, preset, limits[0], limits).warm);
+    return { preset, now, released };
+  });
+  if (flags.includes('--chart')) writeFileSync(join(ROOT, 'docs/figures/solve-time.svg'), svgFile([chartOf(results)]));
+  return [...firstSolveRows(folders), ...results.flatMap(limitRows)];
+}
