@@ -74,6 +74,27 @@ describe('charts', () => {
     );
   });
 
+  it.each([
+    [[0, 2.1e-4], false, ['0.0', '0.5', '1.0', '1.5', '2.0'], 'y, × 10⁻⁴'],
+    [[-0.011, 0.011], false, ['-0.010', '-0.005', '0.000', '0.005', '0.010'], 'y'],
+    [[0, 2.1e9], false, ['0.0', '0.5', '1.0', '1.5', '2.0'], 'y, × 10⁹'],
+    [[1e-6, 1.1e-2], true, ['1e-6', '1e-5', '1e-4', '1e-3', '1e-2'], 'y'],
+    [[0.01, 110], true, ['0.01', '0.1', '1', '10', '100'], 'y'],
+  ])('write all the ticks from %j one way', (values, log, labels, label) => {
+    const axis = layOutAxis({ label: 'y', log }, values, 500, () => 100);
+    expect([axis.scale.ticks.map(axis.scale.tickFormat), axis.label]).toEqual([labels, label]);
+  });
+
+  it('give a strategy its own colour, wherever it stands', () => {
+    const colours = (...labels) => {
+      const document = draw(labels.map((label) => ({ kind: 'line', label, points: pointsOf([0, 1], [0, 1]) })));
+      return [...document.querySelectorAll('[aria-label="line"]')].map((line) => line.getAttribute('stroke'));
+    };
+    const all = colours('closed_form', 'asymptotic', 'exact', 'symmetric', 'avellaneda_stoikov', 'inactive');
+    expect(new Set(all).size).toBe(6);
+    expect(colours('symmetric', 'asymptotic')).toEqual([all[3], all[1]]);
+  });
+
   it('draw profit as a density whose area is the share of paths inside the bins', () => {
     const counts = [0, ...Array.from({ length: 97 }, (_, index) => index + 1), 0];
     const profitHistogram = { start: -3, binWidth: 0.25, counts, below: 200, above: 47 };

@@ -34,6 +34,6 @@ export async function followGuide(guide, { cwd = tempFolder() } = {}) {
   };
   const outputs = (await run('bash', ['-ec', script], { cwd, env, timeout: 300_000 })).split(END_OF_BLOCK);
   const output = outputs.join('');
-  for (const block of blocksOf(guide, 'text')) expect(output).toContain(block);
+  for (const block of blocksOf(guide, 'text')) expect(output).toContain(block.trimEnd());
   return { cwd, output, outputs };
 }

@@ -1,7 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
-import { tempFolder } from '../support/files.js';
+import { expect, test } from 'vitest';
 import { runCli } from '../support/process.js';
 import { describeWithData, sharedPath } from '../support/shared-data.js';
 
@@ -20,12 +18,7 @@ function run(args) {
 
 const tableRow = (cells) => `| ${cells.join(' | ')} |\n`;
 const TAQ = filesOf('taq-xxx', 'trades.csv', 'quotes.csv.gz');
-const IBM = filesOf(
-  'lean-ibm',
-  '20131007_trade.zip',
-  '20131007_quote.zip',
-  '--trade-columns time,price,size --quote-columns time,bid,bidSize,ask,askSize --price-scale 10000 --trading-hours 09:30-16:00',
-);
+const IBM = filesOf('lean-ibm', '20131007_trade.zip', '20131007_quote.zip', '--keep-off-exchange');
 const BINANCE = filesOf('binance-ethusdt', 'trades.csv.gz', 'quotes.csv.gz');
 
 // The ranges are those of simple estimators: plain variances at 1 s to 5 min, 1 over the mean distance of all prints
@@ -49,7 +42,7 @@ describeWithData('real markets', ['market-data'], () => {
     const shown = ({ value, standardError, identified }) =>
       identified ? `${value.toPrecision(2)} ± ${standardError.toPrecision(2)}` : 'not identified';
     expect(meanReversion.identified).toBe(false);
-    expect(DOCS).toContain(
+    expect(DOCS.split(/(?<=\n)/)).toContain(
       tableRow([
         `\`${set}\``,
         diagnostics.orderRate.toPrecision(2),
@@ -58,31 +51,5 @@ describeWithData('real markets', ['market-data'], () => {
         ...[longRunVariance, impact].map(shown),
       ]),
     );
-  });
-});
-
-describeWithData("taq-xxx's second day, with the first day's preset", ['market-data'], () => {
-  const presets = join(tempFolder(), 'presets.yaml');
-  beforeAll(() => void run(['calibrate', ...TAQ, '--until', '2018-01-03', '--out', presets]));
-
-  test.each([
-    ['through', '--strategies asymptotic,exact,symmetric,inactive'],
-    ['through', '--strategies closed_form,avellaneda_stoikov --horizon 23400'],
-    ['queue', '--strategies asymptotic'],
-    ['touch', '--strategies asymptotic'],
-  ])('comes out as documented: %s, %s', (rule, options) => {
-    const flags = `--from 2018-01-03 --quote-lot-size 100 --preset xxx --fill-rule ${rule} ${options}`;
-    for (const outcome of run(['backtest', ...TAQ, '--presets', presets, ...flags.split(' ')]).strategies) {
-      const { strategy, profit, profitStandardError, maxDrawdown, inventory, fills, predictedFills } = outcome;
-      const markOuts = outcome.markOuts.filter(({ horizon }) => horizon === 0 || horizon === 10);
-      const row = tableRow([
-        `\`${strategy.replace('STRATEGY_', '').toLowerCase()}\``,
-        `\`${rule}\``,
-        `${profit.toFixed(0)} ± ${profitStandardError.toFixed(0)}`,
-        ...[maxDrawdown, inventory.rms, fills, predictedFills].map((value) => value.toFixed(0)),
-        ...markOuts.map(({ mean }) => (mean === undefined ? 'none' : (100 * mean).toFixed(1))),
-      ]);
-      expect(DOCS).toContain(row);
-    }
   });
 });

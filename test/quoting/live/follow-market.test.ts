@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { followMarket, quote } from '../../../src/index.js';
 import { VarianceTracker } from '../../../src/quoting/live/variance-tracker.js';
@@ -8,6 +9,12 @@ const follow = (events, more = {}) =>
 const actions = ({ orders }) => [orders.bid.action, orders.ask.action].map((name) => name.slice(13).toLowerCase());
 const reasons = (answer) => answer.quote.stock.withheld.map(({ reason }) => reason);
 const OPEN = [book(100, 99.99, 100.01)];
+
+test("the reference page's example is what the call answers", () => {
+  const page = readFileSync(new URL('../../../docs/reference/live.md', import.meta.url), 'utf8');
+  const [request, { orders }] = [...page.matchAll(/```json\n(.*?)```/gs)].map(([, text]) => JSON.parse(text));
+  expect(followMarket(request).orders).toEqual(orders);
+});
 
 describe('orders', () => {
   const { bid, ask } = follow(OPEN).orders;
