@@ -7,7 +7,9 @@ import grpc
 from volquote.v1 import error_pb2, job_pb2, job_pb2_grpc, model_pb2, quote_pb2, quote_pb2_grpc
 from volquote.v1 import simulation_pb2, simulation_result_pb2
 
-channel = grpc.insecure_channel(sys.argv[1] if len(sys.argv) > 1 else "127.0.0.1:50051")
+# A batch with ladders can pass the default limit of 4 MiB.
+options = [("grpc.max_receive_message_length", 64 << 20)]
+channel = grpc.insecure_channel(sys.argv[1] if len(sys.argv) > 1 else "127.0.0.1:50051", options)
 quotes = quote_pb2_grpc.QuoteServiceStub(channel)
 jobs = job_pb2_grpc.JobServiceStub(channel)
 key = os.environ.get("VOLQUOTE_API_KEY")

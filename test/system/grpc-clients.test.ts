@@ -1,25 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { QUOTE } from '../support/api.js';
 import { tempFolder } from '../support/files.js';
 import { testServer } from '../support/server.js';
-import { run } from '../support/shell.js';
+import { ROOT, run } from '../support/shell.js';
 
-const KEY = 'python-client-key';
+const KEY = 'example-client-key';
 let server: Awaited<ReturnType<typeof testServer>>;
 beforeAll(async () => {
   server = await testServer({ apiKeys: KEY });
 });
 afterAll(() => server.close());
 
-test('the Python example, built by plain protoc, gets a quote, streams and runs a job', async () => {
-  const out = tempFolder();
-  const generate =
-    'protoc -I proto --python_out=$0 --grpc_python_out=$0 --plugin=protoc-gen-grpc_python=$(which grpc_python_plugin) proto/volquote/v1/*.proto';
-  await run('sh', ['-c', generate, out]);
-  const env = { PYTHONPATH: out, VOLQUOTE_API_KEY: KEY };
-  const lines = (await run('/usr/bin/python3', ['docs/examples/client.py', server.grpcAddress], { env }))
-    .trim()
-    .split('\n');
+const GUIDE = readFileSync(join(ROOT, 'docs/guides/call-the-service.md'), 'utf8');
+
+/** Runs the guide's commands for a language in an empty folder, and gives what they printed. */
+function followGuide(language) {
+  const [, commands] = /```sh\n(.*?)```/s.exec(GUIDE.split(`### ${language}\n`)[1]);
+  const env = { ...process.env, VOLQUOTE: resolve(ROOT), VOLQUOTE_API_KEY: KEY, GOCACHE: tempFolder() };
+  return run('bash', ['-ec', commands.replace('127.0.0.1:50051', server.grpcAddress)], { cwd: tempFolder(), env });
+}
+
+test.each(['Go', 'Java', 'C++'])(
+  'the %s example gets quotes, over 4 MiB of ladders, and an error',
+  async (language) => {
+    expect(await followGuide(language)).toBe(/```text\n(.*?)```/s.exec(GUIDE)[1]);
+  },
+);
+
+test('the Python example gets a quote, streams and runs a job', async () => {
+  const lines = (await followGuide('Python')).trim().split('\n');
   expect(lines).toEqual([
     'quote 99.1 100.85',
     'stream 98.7 100.45',

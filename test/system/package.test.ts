@@ -1,20 +1,13 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
 import { QUOTE, STATE, simulationJob } from '../support/api.js';
 import { tempFolder } from '../support/files.js';
 import { grpcClient } from '../support/grpc-client.js';
+import { installed } from '../support/packages.js';
 import { startProcess } from '../support/process.js';
 import { ROOT, run } from '../support/shell.js';
-
-/** Installs packages in a new project outside the checkout. */
-async function install(...packages) {
-  const cwd = tempFolder();
-  writeFileSync(join(cwd, 'package.json'), '{"private": true, "type": "module"}');
-  await run('npm', ['install', '--prefer-offline', ...packages], { cwd });
-  return cwd;
-}
 
 async function expectToServe(cwd, node = []) {
   const server = await startProcess(
@@ -37,20 +30,28 @@ let packed: string;
 beforeAll(async () => {
   const folder = tempFolder();
   const name = (await run('npm', ['pack', '--silent', '--pack-destination', folder])).trim();
-  packed = await install(join(folder, name), '@types/node@20');
+  packed = await installed(join(folder, name), '@types/node@20');
 });
 
 test('the packed package serves quotes and runs a job', () => expectToServe(packed));
 
 test('it does on Node 24 too', async () => {
-  const node = join(await install('node@24'), 'node_modules/.bin/node');
+  const node = join(await installed('node@24'), 'node_modules/.bin/node');
   expect(await run(node, ['--version'])).toMatch(/^v24\./);
   await expectToServe(packed, [node]);
 });
 
 test('the package from a git URL serves quotes and runs a job', async () => {
-  await expectToServe(await install(`git+${pathToFileURL(ROOT)}`));
+  await expectToServe(await installed(`git+${pathToFileURL(ROOT)}`));
 });
+
+async function compileAndRun(source) {
+  writeFileSync(join(packed, 'use.ts'), source);
+  await run(join(ROOT, 'node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', '--types', 'node', 'use.ts'], {
+    cwd: packed,
+  });
+  return run(process.execPath, ['use.js'], { cwd: packed, env: {} });
+}
 
 test('the library is typed, and lets a program end', async () => {
   const source = `
@@ -61,9 +62,17 @@ test('the library is typed, and lets a program end', async () => {
     console.log(answer.method, job.result?.simulation?.strategies[0].profit?.mean);
     // @ts-expect-error
     export const misspelt = () => quote({ method: 'exakt' });`;
-  writeFileSync(join(packed, 'use.ts'), source);
-  await run(join(ROOT, 'node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', '--types', 'node', 'use.ts'], {
-    cwd: packed,
-  });
-  expect(await run(process.execPath, ['use.js'], { cwd: packed })).toBe('METHOD_ASYMPTOTIC 0\n');
+  expect(await compileAndRun(source)).toBe('METHOD_ASYMPTOTIC 0\n');
+});
+
+test("the remote client is typed, shares the library's error class, and runs its guide's example", async () => {
+  const server = await startProcess();
+  const [, example] = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/guides/call-the-service.md'), 'utf8'));
+  const source = `${example.replace('http://127.0.0.1:8080', server.httpUrl)}
+    import { VolquoteError } from 'volquote';
+    await client.getQuote({}).catch((error) => console.log(error instanceof VolquoteError));
+    // @ts-expect-error
+    export const misspelt = () => client.getQuote({ method: 'exakt' });`;
+  expect(await compileAndRun(source)).toBe('99.1 100.85\nJOB_STATE_SUCCEEDED\ntrue\n');
+  await server.stop();
 });
