@@ -11,7 +11,8 @@ import { finish, type Steps } from '../../models/portfolio/steps.js';
 import { finite } from '../../quoting/finite.js';
 import { type InstrumentQuote, quoteInstrument } from '../../quoting/instrument-quote.js';
 import { Faults } from '../faults.js';
-import { type Entry, resolveInstruments } from './resolve-instruments.js';
+import type { Entry } from './entry.js';
+import { resolveInstruments } from './resolve-instruments.js';
 import { type Market, resolveMarket } from './resolve-market.js';
 
 const SECONDS_PER_DAY = 86_400;

@@ -5,31 +5,22 @@ import type {
 } from '../../contract/generated/volquote/v1/portfolio.js';
 import { show } from '../../contract/violations.js';
 import { type FieldViolation, fieldError } from '../../errors.js';
-import { type Greeks, linearGreeks } from '../../models/portfolio/portfolio.js';
 import type { Steps } from '../../models/portfolio/steps.js';
-import type { Listing } from '../../quoting/instrument-quote.js';
 import type { VenueRules } from '../../quoting/venue/venue-rules.js';
 import { MAX_BATCH_LEVELS } from '../../runtime/limits.js';
 import { type Faults, REQUIRED } from '../faults.js';
 import { overlayVenue } from '../overrides.js';
 import { resolveVenue } from '../resolve-venue.js';
 import { forEachChecked } from './checked-items.js';
+import { Entry } from './entry.js';
 import { type Market, type NamedUnderlying, refusePercentage, unknownUnderlying } from './resolve-market.js';
-import { type OptionFault, valueOption } from './value-option.js';
+import type { OptionFault } from './value-option.js';
 
-/** For an option that cannot be valued, which is allowed only with no position. */
-const NO_RISK: Greeks = { delta: 0, vega: 0, loading: { price: 0, variance: 0 }, isOption: true };
 const MAX_NAMED = 20;
 const REMEDIES: Record<OptionFault['reason'], string> = {
   OPTION_EXPIRED: 'remove it, and list any position that it settles into',
   MID_OUTSIDE_BOUNDS: 'mend the mid, or give option.impliedVolatility',
 };
-
-/** One instrument of a request. With a fault it is held and not quoted. */
-export interface Entry extends Listing {
-  readonly id: string | undefined;
-  readonly fault: OptionFault | undefined;
-}
 
 /** Every instrument, in order. It throws on any fault in `faults`, and on a position whose risk is unknown. */
 export function* resolveInstruments(request: QuotePortfolioRequest, market: Market, faults: Faults): Steps<Entry[]> {
@@ -48,7 +39,7 @@ export function* resolveInstruments(request: QuotePortfolioRequest, market: Mark
     const rules = rulesOf(given, index);
     checkInstrument(given, index, underlying, rules, faults);
     if (underlying === undefined || faults.violations !== undefined) return;
-    entries.push(entryOf(given, underlying, rules));
+    entries.push(new Entry(given, underlying, rules));
     if (given.arrivalRate !== undefined) levels += 2 * rules.levels;
   });
   if (levels > MAX_BATCH_LEVELS) {
@@ -107,30 +98,6 @@ function checkInstrument(
     faults.add(`underlyings[${underlying.index}].${field}`, `${REQUIRED} with options on ${show(underlying.id)}`);
   }
   underlying.lacks = [];
-}
-
-function entryOf(given: InstrumentMessage, underlying: NamedUnderlying, rules: VenueRules): Entry {
-  const { midPrice, multiplier = 1 } = given;
-  const valued = given.option && valueOption(given.option, midPrice, underlying);
-  const option = valued?.value;
-  return {
-    id: given.id,
-    fault: valued?.fault,
-    underlying: underlying.index,
-    greeks: valued === undefined ? linearGreeks(underlying) : (option?.greeks ?? NO_RISK),
-    inventory: given.inventory ?? 0,
-    orderSize: given.orderSize ?? 1,
-    multiplier,
-    inventoryLimit: given.inventoryLimit ?? Infinity,
-    arrivalRate: valued?.fault === undefined ? (given.arrivalRate ?? 0) : 0,
-    arrivalDecay: given.arrivalDecay ?? NaN,
-    mid: option?.mid ?? midPrice ?? underlying.midPrice,
-    givenMid: midPrice ?? NaN,
-    bestBid: given.bestBid ?? NaN,
-    bestAsk: given.bestAsk ?? NaN,
-    rules,
-    option,
-  };
 }
 
 /** Every quote leans on every position, so none can be right while one position's risk is unknown. */
