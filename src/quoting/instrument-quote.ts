@@ -53,7 +53,7 @@ export function quoteInstrument(listing: Listing, prices: RiskPrices, horizonSec
   const perUnit = rules.minNotional > 0 ? { ...rules, minNotional: rules.minNotional / multiplier } : rules;
   const ladder = rules.levels > 0 ? policy.distancesAt.bind(policy) : undefined;
   const quote = quoteLeg(perUnit, listing, leg, bid, ask, warnings, ladder);
-  addWarnings(listing, warnings);
+  addWarnings(listing, quote, warnings);
   return {
     quote,
     bidImpliedVolatility: quote.bid && option?.black.impliedVolatility(quote.bid.price, option.volatility),
@@ -62,12 +62,19 @@ export function quoteInstrument(listing: Listing, prices: RiskPrices, horizonSec
   };
 }
 
-function addWarnings(listing: Listing, warnings: QuoteWarning[]): void {
+function addWarnings(listing: Listing, quote: LegQuote, warnings: QuoteWarning[]): void {
   const { inventory, inventoryLimit, orderSize, mid, givenMid } = listing;
   if (Math.abs(inOrders(inventory, orderSize)) > inOrders(inventoryLimit, orderSize)) {
     warnings.push({
       reason: 'past_inventory_limit',
       message: `the inventory of ${inventory} is past the limit of ${inventoryLimit}: only the side that reduces it is quoted`,
+    });
+  }
+  // A worthless option's whole price can be under 1/k, where the guard far_through_mid sees nothing.
+  if (listing.option !== undefined && quote.bid !== undefined && quote.bid.price > 2 * mid) {
+    warnings.push({
+      reason: 'bid_far_above_value',
+      message: `the bid of ${quote.bid.price} is over twice the option's value of ${Number(mid.toPrecision(3))}, because the model counts on buying enough of it to offset other positions; set horizonSeconds, or quote options that carry more of that risk`,
     });
   }
   if (Math.abs(givenMid - mid) * listing.arrivalDecay > 1) {

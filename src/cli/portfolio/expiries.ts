@@ -24,6 +24,8 @@ export interface ExpiryOptions {
 
 /** Turns a file's expiry dates into years from now. */
 export class ExpiryReader {
+  /** The user gave a flag that only dates use. */
+  readonly isAskedFor: boolean;
   private readonly settings: ReadSettings;
   private readonly now: number;
   private readonly timeOfDay: number | undefined;
@@ -32,6 +34,7 @@ export class ExpiryReader {
   /** `samples` are some of the column's cells, which may show whether the day or the month comes first. */
   constructor({ asOf, expiryTime }: ExpiryOptions, settings: ReadSettings, samples: readonly string[]) {
     this.settings = settings;
+    this.isAskedFor = asOf !== undefined || expiryTime !== undefined;
     const moment = asOf === undefined ? { seconds: Date.now() / 1000, offset: 0 } : parseMoment(asOf);
     this.now = (moment && this.inUtc(moment)) ?? refuse('--as-of', 'an ISO time, such as 2025-03-03T14:30:00Z', asOf);
     if (expiryTime !== undefined) {

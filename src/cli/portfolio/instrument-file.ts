@@ -81,6 +81,11 @@ class RowReader {
     this.numbers = new NumberReader(table, numeric, settings.decimalMark);
     this.expiries = new ExpiryReader(options, settings, sampleColumn(table, this.cellOf('expiry')));
     for (const [column, text] of assignments('--fill', options.fill ?? [])) this.addFill(column, text);
+    const [life, date] = [this.cellOf('yearsToExpiry') ?? this.cellOf('daysToExpiry'), this.cellOf('expiry')];
+    if (life !== undefined && date !== undefined && !this.expiries.isAskedFor) {
+      const [taken, passed] = [life, date].map((cell) => shown(this.headings[cell]));
+      this.file.notes.push(`${name}: taking ${taken} before ${passed}; --expiry-time or --as-of puts the dates first`);
+    }
 
     const used = new Set(this.columns.values());
     const unused = this.headings.filter((heading, cell) => heading !== '' && !used.has(cell)).map(shown);

@@ -14,7 +14,9 @@ export const BLANK = /^[-–—]?$/;
 /** Market prices that a sheet may lack for a while. In any other column, "#N/A" is a fault. */
 const MAY_BE_MISSING = ['midPrice', 'bestBid', 'bestAsk', 'impliedVolatility'];
 const LINEAR_TYPE = /^(|f|fut|future|futures|forward|perp|perpetual|s|stk|stock|share|equity|etf|spot|underlying)$/;
-const [PERCENT, OPEN, CLOSE, SPACE] = [...'%() '].map((character) => character.charCodeAt(0));
+/** As in BTC-28MAR25-60000-C, AAPL 250321C00150000, SPX 03/21/25 P5000 and XYZ Mar 95 Put. */
+const OPTION_SYMBOL = /\d[-_ ]?[CP]$|\d[-_ ]?[CP] ?\d|\b(call|put)\b/i;
+const [PERCENT, OPEN, CLOSE, MINUS, SPACE] = [...'%()- '].map((character) => character.charCodeAt(0));
 
 /** One cell as its column's kind, or undefined when it is blank. `isPercent` when its heading has a percent sign. */
 export function readCell(
@@ -36,18 +38,22 @@ export function readCell(
     if (/^(false|no|n|0)$/i.test(text)) return false;
     throw new UnreadableRow(`${name} must be true or false, got ${shown(text)}`);
   }
-  // The cell is narrowed to the number inside an accountant's brackets, or before a percent sign.
+  // The cell is narrowed to the number inside an accountant's brackets, or before a minus or a percent sign.
   const { bytes, starts, ends } = row;
   const trim = (): void => {
     while (bytes[ends[cell] - 1] === SPACE) ends[cell]--;
   };
   trim();
-  const isNegative = bytes[starts[cell]] === OPEN && bytes[ends[cell] - 1] === CLOSE;
-  if (isNegative) [starts[cell], ends[cell]] = [starts[cell] + 1, ends[cell] - 1];
+  const inBrackets = bytes[starts[cell]] === OPEN && bytes[ends[cell] - 1] === CLOSE;
+  const isNegative = inBrackets || bytes[ends[cell] - 1] === MINUS;
+  if (inBrackets) starts[cell]++;
+  if (isNegative) ends[cell]--;
   const hasPercent = FRACTIONS.includes(name) && bytes[ends[cell] - 1] === PERCENT;
   if (hasPercent) ends[cell]--;
   trim();
-  const value = (isNegative ? -1 : 1) * numbers.read(row, cell);
+  const written = numbers.read(row, cell);
+  if (isNegative && written < 0) throw new UnreadableRow(`${name} is ${shown(text)}, which has two signs`);
+  const value = isNegative ? 0 - written : written;
   if (Number.isNaN(value)) {
     if (MAY_BE_MISSING.includes(name)) return undefined;
     throw new UnreadableRow(`${name} is ${shown(text)}; give a number, or leave the cell empty for the default`);
@@ -65,13 +71,21 @@ export function instrumentOf(values: ReadonlyMap<Column, Value>, expiries: Expir
   const written = String(option.type ?? '');
   const type = plainName(written).replace(/^optiontype/, '');
   if (LINEAR_TYPE.test(type)) {
-    if (!option.strike) return withVenue;
-    throw new UnreadableRow(`it has a strike, so its type must be call or put, got ${shown(written)}`);
+    if (option.strike)
+      throw new UnreadableRow(`it has a strike, so its type must be call or put, got ${shown(written)}`);
+    const expires = (option.yearsToExpiry ?? row.daysToExpiry ?? row.expiry) !== undefined;
+    if (type === '' && (OPTION_SYMBOL.test(String(instrument.id)) || (expires && option.impliedVolatility))) {
+      const fix = 'give it a type of call or put, a strike and an expiry, or else a type of future or stock';
+      throw new UnreadableRow(`it looks like an option, but with no type it would count as its underlying; ${fix}`);
+    }
+    return withVenue;
   }
   if (!/^(c|calls?|p|puts?)$/.test(type)) {
     throw new UnreadableRow(`the type must be call, put, future or stock, got ${shown(written)}`);
   }
   option.type = type.startsWith('c') ? 'call' : 'put';
+  // A count of days is rounded, and as old as the sheet.
+  if (row.expiry !== undefined && expiries.isAskedFor) option.yearsToExpiry = expiries.years(String(row.expiry));
   if (row.daysToExpiry !== undefined) option.yearsToExpiry ??= Number(row.daysToExpiry) / DAYS_PER_YEAR;
   if (row.expiry !== undefined) option.yearsToExpiry ??= expiries.years(String(row.expiry));
   return { ...withVenue, option };

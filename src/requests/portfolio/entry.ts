@@ -1,8 +1,10 @@
 import type { Instrument as InstrumentMessage } from '../../contract/generated/volquote/v1/portfolio.js';
 import { type Greeks, linearGreeks } from '../../models/portfolio/portfolio.js';
+import type { QuoteWarning } from '../../quoting/accuracy.js';
 import type { Listing, PricedOption } from '../../quoting/instrument-quote.js';
 import type { VenueRules } from '../../quoting/venue/venue-rules.js';
 import type { NamedUnderlying } from './resolve-market.js';
+import { unitWarning } from './unit-warning.js';
 import { type OptionFault, valueOption } from './value-option.js';
 
 /** For an option that cannot be valued, which is allowed only with no position. */
@@ -15,6 +17,7 @@ const NO_RISK: Greeks = { delta: 0, vega: 0, loading: { price: 0, variance: 0 },
 export class Entry implements Listing {
   readonly id: string | undefined;
   readonly fault: OptionFault | undefined;
+  readonly warning: QuoteWarning | undefined;
   readonly underlying: number;
   readonly greeks: Greeks;
   readonly inventory: number;
@@ -35,6 +38,7 @@ export class Entry implements Listing {
     const option = valued?.value;
     this.id = given.id;
     this.fault = valued?.fault;
+    this.warning = unitWarning(given, option?.volatility, underlying);
     this.underlying = underlying.index;
     this.greeks = valued === undefined ? linearGreeks(underlying) : (option?.greeks ?? NO_RISK);
     this.inventory = given.inventory ?? 0;

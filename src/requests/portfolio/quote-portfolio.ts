@@ -79,6 +79,8 @@ function resultOf(entry: Entry, index: number, prices: RiskPrices, horizonSecond
       failure = error;
     }
   }
+  const warnings = quoted?.warnings ?? [];
+  if (entry.warning !== undefined) warnings.unshift(entry.warning);
   return {
     id: entry.id,
     quote: quoted?.quote,
@@ -88,7 +90,7 @@ function resultOf(entry: Entry, index: number, prices: RiskPrices, horizonSecond
     vega: option && greeks.vega,
     bidImpliedVolatility: quoted?.bidImpliedVolatility,
     askImpliedVolatility: quoted?.askImpliedVolatility,
-    warnings: quoted?.warnings ?? [],
+    warnings,
   };
 }
 

@@ -28,6 +28,7 @@ test.each([
     'with percentages in the heading',
     PLAIN.replace('impliedVolatility', 'IV (%)').replace('0.245', '24.5').replace('0.21', '21'),
   ],
+  ['with a minus after the number', PLAIN.replace('-20', '20-')],
   ['with currencies', PLAIN.replace('strike', 'Strike (USD)').replace(',95,', ',$95.00,')],
   ['with sides', [`${HEADER},Side`, `${PUT.replace('-20', '20')},Short`, `${CALL},Long`].join('\n')],
 ])('reads a sheet %s', async (_, content) => {
@@ -82,11 +83,32 @@ test.each([
   expect(option.yearsToExpiry * 365).toBeCloseTo(25 + hour / 24, 10);
 });
 
+test('of a count of days and a date, the date is taken when a flag asks for it, and else the choice is said', async () => {
+  const sheet = 'type,strike,DTE,Expiry\ncall,100,0,2025-03-03';
+  const dated = await read(sheet, { asOf: '2025-03-03T10:00Z', expiryTime: '16:00' });
+  expect(dated).toMatchObject({ instruments: [{ option: { yearsToExpiry: 0.25 / 365 } }], notes: [] });
+  expect(await read(sheet)).toMatchObject({
+    instruments: [{ option: { yearsToExpiry: 0 } }],
+    notes: [expect.stringContaining('taking "DTE" before "Expiry"')],
+  });
+});
+
+test.each(['BTC-28MAR25-60000-C', 'AAPL  250321C00150000', 'SPX 03/21/25 P5000 Index', 'XYZ Mar 95 Put'])(
+  'with no type, %s is not taken for a future',
+  async (id) => {
+    const sheet = `Symbol,Position\nBTC-28MAR25,1\nESH5,1\nC,1\nBTC-PERP,1\n${id},5`;
+    await expect(read(sheet)).rejects.toThrow('line 6: it looks like an option');
+    expect((await read(sheet, { fill: ['type=future'] })).instruments).toHaveLength(5);
+  },
+);
+
 test.each([
+  [() => read('id,K,DTE,IV,Position\nfirst,95,30,0.2,5'), 'line 2: it looks like an option'],
   [() => expiring('2025-03-28'), 'give --expiry-time'],
   [() => expiring('04/06/2025 08:00'), 'set --date-order'],
   [() => expiring('soon'), 'line 2: the expiry "soon" is not a date'],
   [() => read(PLAIN.replace('-20', '#N/A')), 'line 2: inventory is "#N/A"'],
+  [() => read(PLAIN.replace('-20', '(-20)')), 'line 2: inventory is "(-20)", which has two signs'],
   [() => read(PLAIN.replace('-20', '1,000')), 'line 2: it has 8 cells where the header has 7'],
   [() => read(PLAIN.replace(',15,0.05', '')), 'line 3: it has 5 cells'],
   [() => read(PLAIN.replace('put', '')), 'line 2: it has a strike, so its type must be call or put'],

@@ -53,6 +53,39 @@ test('a volatility overrules a mid, with a warning when they are far apart', () 
   expect([near.warnings, far.warnings]).toMatchObject([[], [{ reason: 'mid_price_unused' }]]);
 });
 
+const withOption = (fields) => bookOf({ ...GOOD, option: { ...GOOD.option, ...fields } });
+
+test.each([
+  ['a premium in coin', bookOf(atMid('put', 0.012)), 'not in coin'],
+  ['a volatility divided by 100 twice', withOption({ impliedVolatility: 0.006 }), 'such as 0.6 for 60%'],
+  ['a forward in another unit', withOption({ forward: 600 }), 'option.forward of 600'],
+  ['a held option without its terms', bookOf({ underlying: 'BTC', inventory: 5, midPrice: 4110 }), 'give its option'],
+])('%s gets a warning', (_, request, words) => {
+  const [warning] = quotePortfolio(request).results[0].warnings;
+  expect(warning).toEqual({ reason: 'far_from_underlying', message: expect.stringContaining(words) });
+});
+
+test('a steep wing, a long forward and a future at a basis get no warning', () => {
+  const long = { ...GOOD.option, yearsToExpiry: 30, interestRate: 0.05, forward: 270_000 };
+  const wing = { underlying: 'BTC', midPrice: 100, option: { type: 'put', strike: 50000, yearsToExpiry: 1e-3 } };
+  const instruments = [wing, { underlying: 'BTC', option: long }];
+  const { results } = quotePortfolio(bookOf(...instruments, { underlying: 'BTC', midPrice: 75000 }));
+  expect(results[0].impliedVolatility).toBeGreaterThan(3 * BTC.volatility);
+  expect(results.flatMap(({ warnings }) => warnings)).toEqual([]);
+});
+
+test('a bid for a worthless option that is the only hedge gets a warning, and either remedy removes it', () => {
+  const held = { underlying: 'BTC', inventory: -5, option: GOOD.option };
+  const book = { ...bookOf(btcOption('call', 70000, 1 / 365), held), underlyings: [{ ...BTC, deltaHedged: true }] };
+  const [{ quote, warnings }] = quotePortfolio(book).results;
+  expect([quote.mid < 0.001, quote.bid.price > 1]).toEqual([true, true]);
+  expect(warnings).toMatchObject([{ reason: 'bid_far_above_value' }]);
+  for (const remedy of [{ horizonSeconds: 86_400 }, { instruments: [...book.instruments, GOOD] }]) {
+    const [result] = quotePortfolio({ ...book, ...remedy }).results;
+    expect([result.quote.bid, result.warnings]).toEqual([undefined, []]);
+  }
+});
+
 test("under any position and rules, an option's prices keep its bounds and give back their volatilities", () => {
   const random = new SeededRandom(7);
   const pick = (...choices) => choices[Math.floor(random.uniform() * choices.length)];
@@ -115,7 +148,6 @@ test("an instrument's rules override the request's, and its guards see its own b
 });
 
 const pair = (first, second, value) => ({ first, second, value });
-const withOption = (fields) => bookOf({ ...GOOD, option: { ...GOOD.option, ...fields } });
 
 test.each([
   [{ underlyings: [BTC] }, 'riskAversion is required'],
