@@ -48,10 +48,14 @@ async function start(args) {
   };
 }
 
-/** `volquote serve` with default settings, but for its ports and data folder. */
+/** `volquote serve` of the build in a folder, with default settings but for its ports and a data folder of its own. */
+export function startServiceIn(folder, ...flags) {
+  const own = ['--http-port', '0', '--grpc-port', '0', '--data-dir', mkdtempSync(join(scratch, 'data-'))];
+  return start([join(folder, 'dist/cli/main.js'), 'serve', ...own, ...flags]);
+}
+
 export function startService(...flags) {
-  const cli = join(import.meta.dirname, '../../../dist/cli/main.js');
-  return start([cli, 'serve', '--http-port', '0', '--grpc-port', '0', '--data-dir', join(scratch, 'data'), ...flags]);
+  return startServiceIn(join(import.meta.dirname, '../../..'), ...flags);
 }
 
 export function startEcho() {
