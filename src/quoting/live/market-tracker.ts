@@ -1,6 +1,7 @@
 import type { Model } from '../../models/core/model.js';
 import type { BookState } from '../quoter.js';
 import { type FeatureTracker, featureTrackerOf } from './features.js';
+import { isStubBook } from './stub-book.js';
 import type { Tracking } from './tracking.js';
 import { VarianceTracker } from './variance-tracker.js';
 
@@ -68,7 +69,7 @@ export class MarketTracker {
 
   /** An unknown size is NaN. A book that is locked, crossed or one-sided is passed over, and the last valid one stands. */
   book(bid: number, bidSize: number, ask: number, askSize: number): void {
-    if (!(bid < ask) || isEmptySide(bid, bidSize) || isEmptySide(ask, askSize)) return;
+    if (!(bid < ask) || isEmptySide(bid, bidSize) || isEmptySide(ask, askSize) || isStubBook(bid, ask)) return;
     const { time } = this;
     if (time - this.bookTime > Math.max(SESSION_BREAK, this.maxBookAge)) {
       // The move since the last session is no part of the variance.

@@ -87,6 +87,19 @@ describe('the book', () => {
     expect(actions(follow([book(200, 99, 101)], { memory: stale.memory }))).toEqual(['place', 'place']);
   });
 
+  test('a placeholder for an empty side moves neither the quotes nor the variance', () => {
+    const stubs = [book(101, 0.01, 100.01), book(120, 99.99, 199_999.99), book(130, 0.01, 199_999.99)];
+    expect(follow([...OPEN, ...stubs, { time: 150 }])).toMatchObject({
+      orders: follow([...OPEN, { time: 150 }]).orders,
+      state: {
+        midPrice: 100,
+        bookAge: 50,
+        variance: expect.closeTo(follow([...OPEN, { time: 150 }]).state.variance, 12),
+      },
+    });
+    expect(follow([book(0, 0.01, 0.99)]).state.midPrice).toBe(0.5);
+  });
+
   test('a price of 0 with a size is a price', () => {
     expect(follow([book(0, 0, 0.02)], { venue: { minPrice: -5 } }).orders.bid.price).toBe(-0.02);
   });

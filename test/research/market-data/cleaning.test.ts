@@ -45,6 +45,12 @@ describe('the book before a trade', () => {
     expect(causes(data.quoteFile)).toEqual({ one_sided_book: 1 });
   });
 
+  it('is the last valid one while a side is only a placeholder', async () => {
+    const quotes = [QUOTES, '1,9,10', '2,0.01,10', '3,9,199999.99', '4,9.5,10'];
+    const data = await read([TRADES, '3.5,10,1'], quotes, SECONDS);
+    expect([prints(data), causes(data.quoteFile)]).toEqual([[[10, 1, 0, 9, 10]], { one_sided_book: 2 }]);
+  });
+
   it('is the last valid one while the book is briefly locked or crossed', async () => {
     const data = await read([TRADES, '3.5,10,1'], [QUOTES, '1,9,10', '2,10,10', '3,11,10', '4,9.5,10'], SECONDS);
     expect(prints(data)).toEqual([[10, 1, 0, 9, 10]]);

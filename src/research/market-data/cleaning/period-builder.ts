@@ -1,3 +1,4 @@
+import { isStubBook } from '../../../quoting/live/stub-book.js';
 import type { TradingPeriod } from '../market-data.js';
 import type { Cause, Ledger } from '../rows/ledger.js';
 import { AFTER_TRADE, BEFORE_TRADE, HALTED, NO_ORDERS, type QuoteRows } from '../rows/read-quotes.js';
@@ -154,7 +155,7 @@ export class PeriodBuilder {
   private bookFault(row: number): Cause | undefined {
     const { bid, ask, mark } = this.files.quotes.columns;
     if (mark[row] === HALTED) return 'halted';
-    if (bid[row] === NO_ORDERS || ask[row] === NO_ORDERS) return 'one_sided_book';
+    if (bid[row] === NO_ORDERS || ask[row] === NO_ORDERS || isStubBook(bid[row], ask[row])) return 'one_sided_book';
     if (bid[row] < ask[row]) return undefined;
     return bid[row] === ask[row] ? 'locked_book' : 'crossed_book';
   }
