@@ -37,7 +37,7 @@ figure > svg { display: block; max-width: 100%; height: auto; }
 .facts { columns: 290px; column-gap: 32px; font-size: 14px; }
 .facts div { display: flex; justify-content: space-between; gap: 16px; padding: 3px 0; break-inside: avoid;
   border-bottom: 1px solid var(--line); }
-.facts dt { color: var(--soft); overflow-wrap: anywhere; }
+.facts dt { flex: none; max-width: 70%; color: var(--soft); overflow-wrap: anywhere; }
 .facts dd { margin: 0; text-align: right; overflow-wrap: anywhere; }
 @media (max-width: ${PHONE_WIDTH}px) { th, td { padding: 5px 6px; } }
 ${STACKING_STYLE}`);

@@ -1,8 +1,8 @@
-import type { DataSummary } from '../../contract/generated/volquote/v1/market_data.js';
+import type { DataSummary, FileSummary } from '../../contract/generated/volquote/v1/market_data.js';
 import type { Axis } from '../charts/chart-spec.js';
-import type { Html } from '../html.js';
+import { type Html, html } from '../html.js';
 import { showNumber } from '../numbers.js';
-import { facts, paragraph, section } from '../page.js';
+import { facts, section } from '../page.js';
 import { tableHtml } from '../table.js';
 
 const TIME_UNITS = [
@@ -48,13 +48,14 @@ export function roundedFacts(values: object): Html {
 /** What became of each file's rows. */
 export function dataSection(data: DataSummary | undefined): Html {
   const files = [data?.tradeFile, data?.quoteFile].flatMap((file) => file ?? []);
-  const rows = files.flatMap(({ name, rowsUsed, leftOut }) => [
-    [name, 'used', String(rowsUsed), ''],
-    ...leftOut.map(({ cause, rows, firstLine }) => ['', cause, String(rows), String(firstLine)]),
-  ]);
-  return section(
-    'Data',
-    tableHtml({ columns: ['File', 'Used, or why not', 'Rows', 'First line'], rows }),
-    files.map(({ name, notes }) => notes.length > 0 && paragraph(`${name}: ${notes.join(' ')}`)),
-  );
+  return section('Data', files.map(fileAccount));
+}
+
+function fileAccount({ name, rowsUsed, leftOut, notes }: FileSummary): Html {
+  const rows = [
+    ['used', String(rowsUsed), ''],
+    ...leftOut.map(({ cause, rows, firstLine }) => [cause.replaceAll('_', ' '), String(rows), String(firstLine)]),
+  ];
+  const table = tableHtml({ columns: ['Used, or why not', 'Rows', 'First line'], rows }, notes.join(' ') || undefined);
+  return html`<h3>${name}</h3>\n${table}`;
 }
