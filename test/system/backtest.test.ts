@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { dayFiles, uploadOf } from '../research/backtest/days.js';
 import { tempFolder } from '../support/files.js';
 import { CLI } from '../support/process.js';
@@ -64,29 +64,32 @@ describeWithData("taq-xxx's second day, with the first day's preset", ['market-d
   });
 });
 
-describeWithData('a second implementation of the replay, driving the live call', ['market-data', 'referee'], () => {
-  const load = (name) => import(pathToFileURL(sharedPath('referee', name)).href);
+describe.runIf(existsSync(sharedPath('referee')))(
+  'a second implementation of the replay, driving the live call',
+  () => {
+    const load = (name) => import(pathToFileURL(sharedPath('referee', name)).href);
 
-  test.each([
-    ...['ibm', 'aig', 'bac'].flatMap((stock) => [8, 9].map((day) => [stock, day, {}])),
-    ['aig', 8, { makerFee: -0.002, requoteThreshold: 0.01 }],
-  ])('gets the same fills and sends the same messages: %s on day %d with %j', async (stock, day, venue) => {
-    const [{ readDay }, { replay }, { productDealer }] = await Promise.all(
-      ['lean.mjs', 'replay.mjs', 'product.mjs'].map(load),
-    );
-    const { makerFee: fee = 0, requoteThreshold = 0 } = venue;
-    const presets = join(tempFolder(), 'presets.yaml');
-    await volquote('calibrate', [...leanFiles(stock, day - 1), '--out', presets], `${SIZES} --name desk`);
-    const flags = `--preset desk --fill-rule queue --strategies asymptotic --maker-fee ${fee} --requote-threshold ${requoteThreshold}`;
-    const [ours] = (await volquote('backtest', [...leanFiles(stock, day), '--presets', presets], flags)).strategies;
-    const moments = readDay(sharedPath('market-data', `lean-${stock}`, `2013100${day}`));
-    const theirs = replay(moments, await productDealer(presets, 'desk', venue), { fee });
-    expect([ours.volume, ours.messages]).toEqual([theirs.volume, theirs.messages]);
-    expect(ours.profit).toBeCloseTo(theirs.profit, 4);
-    expect(ours.edges[0].total).toBeCloseTo(theirs.edge10, 4);
-    expect(ours.edges[1].total).toBeCloseTo(theirs.edge60, 4);
-  });
-});
+    test.each([
+      ...['ibm', 'aig', 'bac'].flatMap((stock) => [8, 9].map((day) => [stock, day, {}])),
+      ['aig', 8, { makerFee: -0.002, requoteThreshold: 0.01 }],
+    ])('gets the same fills and sends the same messages: %s on day %d with %j', async (stock, day, venue) => {
+      const [{ readDay }, { replay }, { productDealer }] = await Promise.all(
+        ['lean.mjs', 'replay.mjs', 'product.mjs'].map(load),
+      );
+      const { makerFee: fee = 0, requoteThreshold = 0 } = venue;
+      const presets = join(tempFolder(), 'presets.yaml');
+      await volquote('calibrate', [...leanFiles(stock, day - 1), '--out', presets], `${SIZES} --name desk`);
+      const flags = `--preset desk --fill-rule queue --strategies asymptotic --maker-fee ${fee} --requote-threshold ${requoteThreshold}`;
+      const [ours] = (await volquote('backtest', [...leanFiles(stock, day), '--presets', presets], flags)).strategies;
+      const moments = readDay(sharedPath('market-data', `lean-${stock}`, `2013100${day}`));
+      const theirs = replay(moments, await productDealer(presets, 'desk', venue), { fee });
+      expect([ours.volume, ours.messages]).toEqual([theirs.volume, theirs.messages]);
+      expect(ours.profit).toBeCloseTo(theirs.profit, 4);
+      expect(ours.edges[0].total).toBeCloseTo(theirs.edge10, 4);
+      expect(ours.edges[1].total).toBeCloseTo(theirs.edge60, 4);
+    });
+  },
+);
 
 test('Redis workers give a walk-forward the bits of the embedded back end', async () => {
   const days = [0, 1, 2, 3, 4, 5].map((day) => dayFiles(day));
