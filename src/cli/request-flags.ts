@@ -45,6 +45,7 @@ export class RequestFlags {
   read(values: JsonObject): unknown {
     const file = values.request as string | undefined;
     const request = file === undefined ? {} : readDataFile(file === '-' ? 0 : file, 'INVALID_REQUEST_FILE');
+    if (request === null) throw fieldError([{ field: '--request', description: `names ${file}, which is empty` }]);
     dropCalibrationReport(request, this.message);
     for (const { option, field, path } of this.flags) {
       const value = values[option.attributeName()];

@@ -1,30 +1,13 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { quotePortfolio } from '../../src/index.js';
-import { tempFolder } from '../support/files.js';
-import { CLI, runCli, startProcess } from '../support/process.js';
-
-const guideNamed = (name) => readFileSync(new URL(`../../docs/guides/${name}.md`, import.meta.url), 'utf8');
-
-/** Runs each shell block of a guide in one folder, and gives what each printed. */
-function runBlocks(guide, cwd) {
-  const bin = tempFolder();
-  writeFileSync(join(bin, 'volquote'), `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`, { mode: 0o755 });
-  const env = { PATH: `${bin}${delimiter}${process.env.PATH}` };
-  return [...guide.matchAll(/```sh\n(.*?)```/gs)].map(([, block]) => {
-    const { status, stdout, stderr } = spawnSync('sh', ['-ec', block], { cwd, env, encoding: 'utf8' });
-    expect([status, stderr]).toEqual([0, '']);
-    return stdout;
-  });
-}
+import { followGuide, guideNamed } from '../support/guides.js';
+import { runCli } from '../support/process.js';
 
 test('the chain guide runs as written, and its rule for γ does what it says', async () => {
-  const [guide, cwd, service] = [guideNamed('quote-an-options-chain'), tempFolder(), await startProcess()];
-  const [, chain, answer, basket] = runBlocks(guide.replace('localhost:8080', service.httpUrl), cwd);
-  await service.stop();
-  expect(guide).toContain(`\`\`\`text\n${chain}\`\`\``);
+  const { cwd, outputs } = await followGuide(guideNamed('quote-an-options-chain'));
+  const [, , answer, basket] = outputs;
   expect(readFileSync(join(cwd, 'chain.html'), 'utf8').match(/<svg/g)).toHaveLength(2);
   expect(JSON.parse(answer).results.map(({ quote }) => quote.bid.price < quote.ask.price)).toEqual([true, true]);
   const [bid, mid, ask] = /^BBB +0 +(\S+) +(\S+) +(\S+)$/m.exec(basket).slice(1).map(Number);
@@ -72,11 +55,13 @@ test('the chain guide runs as written, and its rule for γ does what it says', a
   expect(runCli(['portfolio', 'book.yaml', ...flags, '--csv', 'bad.csv'], { cwd }).stderr).toContain(
     'must not be the same file',
   );
+  writeFileSync(join(cwd, 'empty.yaml'), '');
+  expect(runCli(['portfolio', 'empty.yaml'], { cwd }).stderr).toContain('names empty.yaml, which is empty');
 });
 
-test("the single option's guide runs as written, and has the figures that it prints", () => {
+test("the single option's guide runs as written, and has the figures that it prints", async () => {
   const guide = guideNamed('quote-an-option');
-  const [price, quote, simulation] = runBlocks(guide.replace('--paths 5000', '--paths 100'), tempFolder());
+  const [price, quote, simulation] = (await followGuide(guide.replace('--paths 5000', '--paths 100'))).outputs;
   const figure = (text, name, decimals) => Number(new RegExp(`^${name} +(\\S+)`, 'm').exec(text)[1]).toFixed(decimals);
   expect(guide).toContain(`worth ${figure(price, 'price', 4)}, with a delta of ${figure(price, 'delta', 4)}`);
   const [stockAsk, stockBid, optionAsk, optionBid] = [...quote.matchAll(/^(?:ask|bid) +(\S+)/gm)].map(

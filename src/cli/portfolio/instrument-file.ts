@@ -26,7 +26,8 @@ export interface InstrumentFile {
   readonly notes: string[];
 }
 
-const TOTAL = /^(grand|sub|net)?(totals?|sum)$/;
+/** A label such as "Grand total", or "BTC Total" as a spreadsheet's subtotals have. */
+const TOTAL = /^((grand|sub|net)\W*)?sum\W*$|(\b|grand|sub|net)totals?\W*$/i;
 
 /**
  * The instruments of a spreadsheet's CSV, one a row. Unlike market data, no row may be unreadable: one lost position
@@ -128,9 +129,19 @@ class RowReader {
       if (value !== undefined) values.set(column, value);
     }
     const instrument = instrumentOf(values, this.expiries);
+    if (instrument.option === undefined && !cells[this.cellOf('type') ?? -1]) this.refuseTotal(instrument);
     if (this.underlyingIds.length === 1) instrument.underlying ??= this.underlyingIds[0];
     else if (this.underlyingIds.includes(instrument.id)) instrument.underlying ??= instrument.id;
     return instrument;
+  }
+
+  /** A sum that got past `isRemark` would count as a position in the underlying. */
+  private refuseTotal({ id, underlying }: Record<string, unknown>): void {
+    if (this.underlyingIds.includes(id)) return;
+    const isUnnamed = id === undefined && underlying === undefined;
+    if (!isUnnamed && !/total|^sum\b/i.test(String(id))) return;
+    const fix = 'start it with # if it is, or else give it a type of future or stock';
+    throw new UnreadableRow(`it may be a row of totals; ${fix}`);
   }
 
   /** A comment, a line of text on its own, a row of units under the header, or a row of totals. */
@@ -140,7 +151,7 @@ class RowReader {
     if (filled.length === 1 && cells[this.cellOf('inventory') ?? -1] !== filled[0]) return true;
     const isUnit = (text: string): boolean => /^[([]\D*[)\]]$/.test(text);
     if (this.file.lines.length === 0 && filled.every(isUnit)) return true;
-    return TOTAL.test(plainName(filled[0])) && !/\p{L}/u.test(filled.slice(1).join(''));
+    return TOTAL.test(filled[0]) && !/\p{L}/u.test(filled.slice(1).join(''));
   }
 
   private cellOf(name: string): number | undefined {

@@ -42,6 +42,7 @@ test('says what it passes over, and never takes a total for a position', async (
     `${PUT},x`,
     `# ${PUT}`,
     `${CALL},y`,
+    'XYZ Total,,,,,-5,,',
     'Total,,,,,-5,,',
     'Page 1 of 1',
   ];
@@ -51,6 +52,7 @@ test('says what it passes over, and never takes a total for a position', async (
     'Trader',
     '(USD)',
     `# XYZ 95 P`,
+    'XYZ Total',
     'Total',
     'Page 1 of 1',
   ]);
@@ -109,6 +111,9 @@ test.each([
   [() => expiring('soon'), 'line 2: the expiry "soon" is not a date'],
   [() => read(PLAIN.replace('-20', '#N/A')), 'line 2: inventory is "#N/A"'],
   [() => read(PLAIN.replace('-20', '(-20)')), 'line 2: inventory is "(-20)", which has two signs'],
+  [() => read(`${PLAIN}\n,,,,,-5,`), 'line 4: it may be a row of totals'],
+  [() => read(`${PLAIN}\nTotal XYZ,,,,,-5,`), 'line 4: it may be a row of totals'],
+  [() => read('id,underlying,inventory\nspot,XYZ,5\nTotal,XYZ,5'), 'line 3: it may be a row of totals'],
   [() => read(PLAIN.replace('-20', '1,000')), 'line 2: it has 8 cells where the header has 7'],
   [() => read(PLAIN.replace(',15,0.05', '')), 'line 3: it has 5 cells'],
   [() => read(PLAIN.replace('put', '')), 'line 2: it has a strike, so its type must be call or put'],
