@@ -31,13 +31,13 @@ groups:
       # A full position withholds a side every day, and some desks cross the book on purpose, so those reasons are left out.
       - alert: VolquoteSuspectQuotes
         expr: >
-          sum by (reason) (rate(volquote_quote_warnings_total{reason=~"far_through_mid|variance_out_of_range|arithmetic_option"}[5m])) > 0
+          sum by (reason) (rate(volquote_quote_warnings_total{reason=~"far_through_mid|mid_outside_bounds|variance_out_of_range|arithmetic_option"}[5m])) > 0
         labels: { severity: critical }
         annotations: { summary: "Quotes that may lose money are going out with the warning {{ $labels.reason }}." }
 
       - alert: VolquoteBadMarketInputs
         expr: >
-          sum by (reason) (rate(volquote_withheld_sides_total{reason=~"mid_outside_book|stale_book|crossed_book|far_through_mid|variance_out_of_range|arithmetic_option"}[2m])) > 0
+          sum by (reason) (rate(volquote_withheld_sides_total{reason=~"mid_outside_book|stale_book|crossed_book|far_through_mid|mid_outside_bounds|variance_out_of_range|arithmetic_option"}[2m])) > 0
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "Sides have been withheld for {{ $labels.reason }} for five minutes." }

@@ -60,8 +60,20 @@ export function explain(reason: WithholdReason, rules: VenueRules, leg: Leg, sid
       return `no valid book has come within venue.maxBookAge of ${rules.maxBookAge} seconds; check the feed`;
     case 'no_edge':
       return 'no price on this side is expected to earn its fee and its risk';
-    case 'crossed_book':
-      return `${the} best bid of ${leg.bestBid} is above ${the} best ask of ${leg.bestAsk}; check that the feed is fresh and the two are not swapped`;
+    case 'mid_outside_bounds': {
+      const bound =
+        leg.mid > rules.maxPrice
+          ? `over venue.maxPrice of ${rules.maxPrice}`
+          : `under venue.minPrice of ${rules.minPrice}`;
+      return `${the} mid of ${shown(leg.mid)} is far ${bound}, so an order would rest at the bound; check that both are of one instrument and in one unit`;
+    }
+    case 'crossed_book': {
+      const crossing =
+        leg.bestBid > leg.bestAsk
+          ? `${the} best bid of ${leg.bestBid} is above ${the} best ask of ${leg.bestAsk}`
+          : "the underlying's best bid is above its best ask, and the option's price rests on its mid";
+      return `${crossing}; check that the feed is fresh and the two are not swapped`;
+    }
     case 'crosses_book': {
       const other = side === 'bid' ? `ask of ${leg.bestAsk}` : `bid of ${leg.bestBid}`;
       return `${the} ${side} of ${shown(price)} would trade at once against the best ${other}; set venue.postOnly to keep it passive`;

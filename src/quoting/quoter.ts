@@ -9,7 +9,7 @@ import { finite } from './finite.js';
 import { type DistancesAt, type LegQuote, quoteLeg } from './leg-quote.js';
 import { type OptionRisk, type OptionValuation, planOptionValuation } from './option-valuation.js';
 import { quoteOrderBook } from './order-book-quote.js';
-import { midOutsideBook, optionDoubts, varianceDoubt } from './venue/guards.js';
+import { bookDoubt, midOutsideBook, optionDoubts, varianceDoubt } from './venue/guards.js';
 import { type Leg, newLeg } from './venue/leg.js';
 import type { VenueRules } from './venue/venue-rules.js';
 
@@ -87,6 +87,7 @@ export function quoteWithPolicy(
     const leg = optionLeg(model, state, option.price);
     // The option's price rests on the stock's mid.
     leg.barred = stock.barred ?? (midOutsideBook(stock) ? 'mid_outside_book' : undefined);
+    leg.doubts |= bookDoubt(stock);
     const { optionBid, optionAsk } = distances;
     const ladder = optionLadder(policy, state, result);
     result.option = quoteLeg(setup.optionVenue, model.option, leg, optionBid, optionAsk, warnings, ladder);

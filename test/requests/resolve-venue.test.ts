@@ -58,6 +58,34 @@ test("a stock's mid outside its book withholds the option too", () => {
   expect(reasons(option.withheld)).toEqual(['mid_outside_book', 'mid_outside_book']);
 });
 
+test.each(['stock_and_option', 'option_hedged'])("a stock's crossed book concerns the option of %s too", (variant) => {
+  const request = { ...OPTION, variant, state: { ...OPTION.state, bestBid: 100.1, bestAsk: 99.9 } };
+  expect(quote(request).warnings.at(-1)).toMatchObject({
+    reason: 'crossed_book',
+    message: expect.stringContaining("the underlying's best bid"),
+  });
+  expect(reasons(quote({ ...request, venue: { strict: true } }).option.withheld)).toEqual([
+    'crossed_book',
+    'crossed_book',
+  ]);
+});
+
+test('a mid in cents against bounds in dollars is not bid for at the highest price in silence', () => {
+  const at = (midPrice, strict = false) =>
+    quote({
+      ...QUOTE,
+      model: { riskAversion: 0, arrivalDecay: 60 },
+      state: { ...STATE, midPrice },
+      venue: { tickSize: 0.01, minPrice: 0.01, maxPrice: 0.99, strict },
+    });
+  expect(at(20)).toMatchObject({ stock: { bid: { price: 0.99 } }, warnings: [{ reason: 'mid_outside_bounds' }] });
+  expect(at(20).warnings[0].message).toContain('the mid of 20 is far over venue.maxPrice of 0.99');
+  expect(at(20, true).stock.bid).toBeUndefined();
+  expect(at(-1).warnings[0].message).toContain('under venue.minPrice of 0.01');
+  // A market at its limit is no mistake.
+  expect([at(1.1).warnings, at(0).warnings]).toEqual([[], []]);
+});
+
 test('a doubt about both legs is one warning, and a price gets it too', () => {
   const state = { ...OPTION.state, variance: 5000 };
   const { warnings } = quote({ ...OPTION, state });

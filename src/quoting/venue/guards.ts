@@ -2,18 +2,21 @@ import type { PricingModel, VarianceProcess } from '../../models/core/model.js';
 import type { MarketState } from '../../models/core/state.js';
 import { expectedIntegratedVariance } from '../../models/core/variance.js';
 import type { GuardReason, Leg, Side } from './leg.js';
+import type { VenueRules } from './venue-rules.js';
 
 // Each guard is one bit, so that a set of them needs no allocation.
 const VARIANCE_OUT_OF_RANGE = 1;
 const ARITHMETIC_OPTION = 2;
-const CROSSED_BOOK = 4;
-const FAR_THROUGH_MID = 8;
-const CROSSES_BOOK = 16;
+const MID_OUTSIDE_BOUNDS = 4;
+const CROSSED_BOOK = 8;
+const FAR_THROUGH_MID = 16;
+const CROSSES_BOOK = 32;
 
 /** The reason of bit i, causes before their effects. */
 export const GUARD_REASONS: readonly GuardReason[] = [
   'variance_out_of_range',
   'arithmetic_option',
+  'mid_outside_bounds',
   'crossed_book',
   'far_through_mid',
   'crosses_book',
@@ -25,7 +28,7 @@ export const MAX_VARIANCE_RATIO = 1000;
 export const MAX_OPTION_DEVIATION = 0.15;
 /** How far past the mid a price may go, in units of 1/k. */
 export const MAX_DEPTHS_THROUGH_MID = 3;
-/** A mid may lie outside the book by this share of the book's mid, or by this many times 1/k. */
+/** A mid may lie outside the book or the bounds by this share of their price, or by this many times 1/k. */
 const OUTSIDE_SHARE = 0.05;
 const OUTSIDE_DEPTHS = 10;
 
@@ -45,9 +48,21 @@ export function optionDoubts(model: PricingModel, state: MarketState): number {
   return varianceDoubt(model, state.variance) | (tooLong ? ARITHMETIC_OPTION : 0);
 }
 
+/** For `Leg.doubts` of an option too, whose price rests on this book's mid. */
+export function bookDoubt({ bestBid, bestAsk }: Leg): number {
+  return bestBid > bestAsk ? CROSSED_BOOK : 0;
+}
+
 /** The guards that object to a leg's inputs, and so to both its sides. */
-export function inputGuards(leg: Leg): number {
-  return leg.doubts | (leg.bestBid > leg.bestAsk ? CROSSED_BOOK : 0);
+export function inputGuards({ minPrice, maxPrice }: VenueRules, leg: Leg): number {
+  const { mid } = leg;
+  const bound = mid > maxPrice ? maxPrice : mid < minPrice ? minPrice : mid;
+  const outside = bound !== mid && Math.abs(mid - bound) > allowedGap(bound, leg.arrivalDecay);
+  return leg.doubts | bookDoubt(leg) | (outside ? MID_OUTSIDE_BOUNDS : 0);
+}
+
+function allowedGap(price: number, arrivalDecay: number): number {
+  return Math.max(OUTSIDE_SHARE * Math.abs(price), OUTSIDE_DEPTHS / arrivalDecay);
 }
 
 /** The guards that object to one price. A withheld side, whose price is infinite, meets none. */
@@ -63,7 +78,7 @@ export function midOutsideBook({ mid, bestBid, bestAsk, arrivalDecay }: Leg): bo
   const aboveAsk = mid - bestAsk;
   if (!(belowBid > 0 || aboveAsk > 0)) return false;
   const centre = Number.isNaN(bestBid) ? bestAsk : Number.isNaN(bestAsk) ? bestBid : bestBid / 2 + bestAsk / 2;
-  const allowed = Math.max(OUTSIDE_SHARE * Math.abs(centre), OUTSIDE_DEPTHS / arrivalDecay);
+  const allowed = allowedGap(centre, arrivalDecay);
   // A crossed book spans from its ask up to its bid.
   if (bestBid > bestAsk) return Math.max(-belowBid, -aboveAsk) > allowed;
   return belowBid > allowed || aboveAsk > allowed;

@@ -4,7 +4,12 @@ export type Side = 'bid' | 'ask';
 
 /** What a guard warns of, or under `strict` withholds a side for. */
 export type GuardReason =
-  'crosses_book' | 'crossed_book' | 'far_through_mid' | 'variance_out_of_range' | 'arithmetic_option';
+  | 'crosses_book'
+  | 'crossed_book'
+  | 'mid_outside_bounds'
+  | 'far_through_mid'
+  | 'variance_out_of_range'
+  | 'arithmetic_option';
 
 export type WithholdReason =
   | GuardReason

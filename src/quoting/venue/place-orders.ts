@@ -47,8 +47,9 @@ export function placeOrders(
     withhold(out, 'bid', barred, observer);
     withhold(out, 'ask', barred, observer);
   }
-  const onBid = inputGuards(leg) | priceGuards(leg, 'bid', out.bid);
-  const onAsk = inputGuards(leg) | priceGuards(leg, 'ask', out.ask);
+  const onBoth = inputGuards(rules, leg);
+  const onBid = onBoth | priceGuards(leg, 'bid', out.bid);
+  const onAsk = onBoth | priceGuards(leg, 'ask', out.ask);
   out.guards = rules.strict ? 0 : onBid | onAsk;
   if (rules.strict) {
     withholdForGuards(out, 'bid', onBid, observer);
@@ -63,7 +64,7 @@ export function priceStands(rules: VenueRules, leg: Leg, side: Side, price: numb
   const noise = noiseIn(price, leg.mid);
   const isBid = side === 'bid';
   if (leg.barred !== undefined || midOutsideBook(leg) || !withinLimit(leg, isBid ? size : -size)) return false;
-  if (priceGuards(leg, side, price) !== 0 || (rules.strict && inputGuards(leg) !== 0)) return false;
+  if (priceGuards(leg, side, price) !== 0 || (rules.strict && inputGuards(rules, leg) !== 0)) return false;
   if ((isBid ? leg.mid - price : price - leg.mid) < rules.minDistance - noise) return false;
   if (isBid ? price > Math.min(rules.maxPrice, leg.maxBid) : price < Math.max(rules.minPrice, leg.minAsk)) return false;
   if (grid !== undefined) {
