@@ -27,6 +27,7 @@ export const FEATURES = [
   'flow_1',
   'flow_2',
   'flow_3',
+  'trend_1',
   'trend_2',
   'trend_3',
   'trades_1',
@@ -40,8 +41,10 @@ export const FEATURES = [
 
 export type Feature = (typeof FEATURES)[number];
 
+const AT = Object.fromEntries(FEATURES.map((feature, index) => [feature, index])) as Record<Feature, number>;
+
 /** The features before this one depend on the order, and the rest on the market alone. */
-export const FIRST_MARKET_FEATURE = FEATURES.indexOf('half_spread');
+export const FIRST_MARKET_FEATURE = AT.half_spread;
 
 /** Where an order stands against its own side's best price. */
 export const ZONES = ['inside', 'touch', 'behind'] as const;
@@ -65,7 +68,7 @@ export class SideView {
   constructor(sign: number, scales: BookScales) {
     this.sign = sign;
     this.scales = scales;
-    this.features[0] = 1;
+    this.features[AT.constant] = 1;
   }
 
   zoneOf(price: number): number {
@@ -84,22 +87,22 @@ export class SideView {
     const { typicalSpread, typicalDepth } = this.scales;
     const gap = (this.touch - price) / typicalSpread;
     const queue = this.queue(ahead);
-    x[1] = zone === INSIDE ? 1 : 0;
-    x[2] = zone === BEHIND ? 1 : 0;
-    x[3] = zone === INSIDE ? -gap : 0;
-    x[4] = zone === BEHIND ? gap : 0;
-    x[5] = queue === 0 ? 0 : shown > 0 ? queue / shown : 1;
-    x[6] = queue / (queue + typicalDepth);
-    x[10] = ahead === 0 ? 1 : 0;
+    x[AT.inside] = zone === INSIDE ? 1 : 0;
+    x[AT.behind] = zone === BEHIND ? 1 : 0;
+    x[AT.inside_by] = zone === INSIDE ? -gap : 0;
+    x[AT.behind_by] = zone === BEHIND ? gap : 0;
+    x[AT.queue_share] = queue === 0 ? 0 : shown > 0 ? queue / shown : 1;
+    x[AT.queue_ahead] = queue / (queue + typicalDepth);
+    x[AT.first_in_queue] = ahead === 0 ? 1 : 0;
   }
 
   /** Writes the order's logarithms, which only the fill rate uses. */
   placeLogarithms(price: number, ahead: number): void {
     const { features: x } = this;
     const { tickSize, typicalSpread, typicalDepth, orderSize } = this.scales;
-    x[7] = Math.log(1 + Math.abs(this.touch - price) / tickSize);
-    x[8] = Math.log(Math.max(this.opposite - price, tickSize) / typicalSpread);
-    x[9] = Math.log((this.queue(ahead) + orderSize) / typicalDepth);
+    x[AT.log_offset] = Math.log(1 + Math.abs(this.touch - price) / tickSize);
+    x[AT.log_reach] = Math.log(Math.max(this.opposite - price, tickSize) / typicalSpread);
+    x[AT.log_queue] = Math.log((this.queue(ahead) + orderSize) / typicalDepth);
   }
 
   private queue(ahead: number): number {
@@ -132,22 +135,22 @@ export class BookView {
     ask.touch = -bestAsk;
     ask.opposite = -bestBid;
     ask.shown = askSize;
-    this.write(11, spread / 2, 1);
-    this.write(12, Math.log(spread), 1);
-    this.write(13, Math.log((bestAsk - bestBid) / state.averageSpread), 1);
-    this.write(14, imbalance, -1);
-    this.write(15, (imbalance * spread) / 2, -1);
-    bid.features[16] = bidSize > 0 ? Math.log(bidSize / typicalDepth) : Number.NaN;
-    ask.features[16] = askSize > 0 ? Math.log(askSize / typicalDepth) : Number.NaN;
+    this.write(AT.half_spread, spread / 2, 1);
+    this.write(AT.log_spread, Math.log(spread), 1);
+    this.write(AT.spread_change, Math.log((bestAsk - bestBid) / state.averageSpread), 1);
+    this.write(AT.imbalance, imbalance, -1);
+    this.write(AT.lean, (imbalance * spread) / 2, -1);
+    bid.features[AT.log_depth] = bidSize > 0 ? Math.log(bidSize / typicalDepth) : Number.NaN;
+    ask.features[AT.log_depth] = askSize > 0 ? Math.log(askSize / typicalDepth) : Number.NaN;
     for (let i = 0; i < 3; i++) {
       // A sum of n signs is about √n.
       const seconds = timeScale * Math.min(MEMORIES[i], Math.sqrt(MEMORIES[i]));
-      this.write(17 + i, compress((flow[i] * seconds) / Math.sqrt(orderSize)), -1);
+      this.write(AT.flow_1 + i, compress((flow[i] * seconds) / Math.sqrt(orderSize)), -1);
     }
-    for (let i = 0; i < 2; i++) this.write(20 + i, compress(trend[i + 1] / typicalSpread), -1);
-    for (let i = 0; i < 4; i++) this.write(22 + i, Math.log(tradeRate[i] * timeScale + FEW_TRADES), 1);
+    for (let i = 0; i < 3; i++) this.write(AT.trend_1 + i, compress(trend[i] / typicalSpread), -1);
+    for (let i = 0; i < 4; i++) this.write(AT.trades_1 + i, Math.log(tradeRate[i] * timeScale + FEW_TRADES), 1);
     for (let i = 0; i < 3; i++) {
-      this.write(26 + i, Math.log((moveRate[i + 1] * timeScale) / typicalSpread + FEW_MOVES), 1);
+      this.write(AT.moves_2 + i, Math.log((moveRate[i + 1] * timeScale) / typicalSpread + FEW_MOVES), 1);
     }
   }
 

@@ -15,8 +15,9 @@ const MIN_LEVEL_FILLS = 20;
 const MARGIN_IN_ERRORS = 0.5;
 const MIN_MARGIN = 0.02;
 /** A message's cost, in typical spreads per mean time between trades. */
-const MESSAGE_COST = 0.005;
-const QUEUE_VALUE = 0.1;
+const MESSAGE_COST = 0.0025;
+/** The share of what the front of the queue earns that waiting in it is worth. */
+const QUEUE_VALUE = 0.2;
 
 /** Weights by feature. A zone that is not quoted has no rate. */
 export interface Weights {

@@ -2,45 +2,42 @@ import { FEATURES, type Feature } from '../../../models/order-book/features.js';
 import { FOLDS, foldsWithout } from './blocks.js';
 import type { Rows } from './design.js';
 import { addRow, byFeature, columnsOf, Gram, NO_VARIANCE, sumOf } from './normal-equations.js';
-import type { ProbeFill } from './probes.js';
+import { type ProbeFill, STAGES } from './probes.js';
 
-/** What the order and the book show now, and what the market has been doing. The second kind is shrunk no less. */
-const PRESENT: Feature[] = [
-  'constant',
-  'inside',
-  'behind',
-  'inside_by',
-  'behind_by',
-  'queue_share',
-  'queue_ahead',
-  'half_spread',
-  'imbalance',
-  'lean',
-  'log_depth',
+/**
+ * What the order and the book show now, what has just happened, and how busy the market is. Each group is shrunk no
+ * less than the one before: a slow feature takes few independent values in a day, so it is the easiest to overfit.
+ */
+const GROUPS: Feature[][] = [
+  [
+    'constant',
+    'inside',
+    'behind',
+    'inside_by',
+    'behind_by',
+    'queue_share',
+    'queue_ahead',
+    'half_spread',
+    'imbalance',
+    'lean',
+    'log_depth',
+  ],
+  ['spread_change', 'flow_1', 'flow_2', 'flow_3', 'trend_2', 'trend_3'],
+  ['trades_2', 'trades_4', 'moves_3', 'moves_4'],
 ];
-const HISTORY: Feature[] = [
-  'spread_change',
-  'flow_1',
-  'flow_2',
-  'flow_3',
-  'trend_2',
-  'trend_3',
-  'trades_2',
-  'moves_3',
-  'moves_4',
-];
-const COLUMNS = columnsOf([...PRESENT, ...HISTORY]);
+const COLUMNS = columnsOf(GROUPS.flat());
+const GROUP_OF_COLUMN = GROUPS.flatMap((features, group) => features.map(() => group));
 const VOLATILITY = FEATURES.indexOf('moves_4');
 
 /** Ridge penalties, each as a number of fills in which the feature made no difference. */
 const STRENGTHS = [100, 500, 2500, 12_500, 1e6];
-const PENALTIES = STRENGTHS.flatMap((present) =>
-  STRENGTHS.filter((history) => history >= present).map((history) => ({ present, history })),
+const from = (least: number): number[] => STRENGTHS.filter((strength) => strength >= least);
+/** Each has a strength for each group. */
+const PENALTIES = STRENGTHS.flatMap((now) =>
+  from(now).flatMap((recent) => from(recent).map((slow) => [now, recent, slow])),
 );
 /** A penalty's share in the blend falls by a factor of e for each so many fills' worth of extra held-out error. */
 const BLEND_WIDTH = 20;
-
-type Penalty = (typeof PENALTIES)[number];
 
 /** The sums of one target, by fold. */
 interface Target {
@@ -50,13 +47,13 @@ interface Target {
 
 /**
  * The mark-out's weights by feature, as a function of the folds to fit. Most of what a fill loses shows soon, with
- * little noise, so the early mark-out and the later drift are separate ridge regressions whose weights are added.
+ * little noise, so each stage of the mark-out is a ridge regression of its own, and their weights are added.
  */
 export function markOutFitter({ samples, features }: Rows<ProbeFill>): (folds: readonly number[]) => Float64Array {
   const folds = foldsWithout(undefined);
   const grams = folds.map(() => new Gram(COLUMNS));
   const counts = folds.map(() => 0);
-  const targets = [0, 1].map(
+  const targets = STAGES.map(
     (): Target => ({ products: folds.map(() => new Float64Array(COLUMNS.length)), squares: folds.map(() => 0) }),
   );
   const volatility = (row: number): number => features[row * FEATURES.length + VOLATILITY];
@@ -68,42 +65,42 @@ export function markOutFitter({ samples, features }: Rows<ProbeFill>): (folds: r
     const weight = fill.weight / meanSize / (0.5 + Math.exp(volatility(row) - usual));
     grams[fold].add(features, row, weight);
     counts[fold]++;
-    for (const [i, value] of [fill.early, fill.markOut - fill.early].entries()) {
+    for (let i = 0; i < STAGES.length; i++) {
+      const value = fill.path[i] - (i > 0 ? fill.path[i - 1] : 0);
       addRow(targets[i].products[fold], COLUMNS, features, row, weight * value);
       targets[i].squares[fold] += weight * value * value;
     }
   }
 
-  const ridge = (target: Target, used: readonly number[], { present, history }: Penalty): Float64Array => {
+  /** The weights under each of the penalties. */
+  const ridges = (target: Target, used: readonly number[]): Float64Array[] => {
     const gram = Gram.of(used.map((fold) => grams[fold]));
-    return gram.solve(sumOf(used.map((fold) => target.products[fold])), (column) => {
-      if (column === 0) return 0;
-      const variance = gram.variance(column);
-      return variance > NO_VARIANCE ? variance * (column < PRESENT.length ? present : history) : Infinity;
-    });
+    const products = sumOf(used.map((fold) => target.products[fold]));
+    return PENALTIES.map((penalty) =>
+      gram.solve(products, (column) => {
+        if (column === 0) return 0;
+        const variance = gram.variance(column);
+        return variance > NO_VARIANCE ? variance * penalty[GROUP_OF_COLUMN[column]] : Infinity;
+      }),
+    );
   };
 
   /** The best of noisy scores flatters, so the penalties are blended by their scores on folds held out of `used`. */
   const blend = (target: Target, used: readonly number[]): Float64Array => {
     const total = (values: readonly number[]): number => used.reduce((sum, fold) => sum + values[fold], 0);
-    const errors = PENALTIES.map((penalty) =>
-      used.reduce((sum, held) => {
-        const weights = ridge(
-          target,
-          used.filter((fold) => fold !== held),
-          penalty,
-        );
-        return (
-          sum + grams[held].squares(weights) - 2 * weights.reduce((dot, w, i) => dot + w * target.products[held][i], 0)
-        );
-      }, 0),
-    );
+    const errorsOn = (held: number): Float64Array => {
+      const others = used.filter((fold) => fold !== held);
+      return Float64Array.from(
+        ridges(target, others),
+        (weights) =>
+          grams[held].squares(weights) - 2 * weights.reduce((dot, w, i) => dot + w * target.products[held][i], 0),
+      );
+    };
+    const errors = sumOf(used.map(errorsOn));
     const width = (BLEND_WIDTH * total(target.squares)) / total(counts) || 1;
     const shares = errors.map((error) => Math.exp((Math.min(...errors) - error) / width));
     const whole = shares.reduce((sum, share) => sum + share, 0);
-    return sumOf(
-      PENALTIES.map((penalty, i) => ridge(target, used, penalty).map((weight) => (weight * shares[i]) / whole)),
-    );
+    return sumOf(ridges(target, used).map((weights, i) => weights.map((weight) => (weight * shares[i]) / whole)));
   };
 
   return (used) => byFeature(COLUMNS, sumOf(targets.map((target) => blend(target, used))));

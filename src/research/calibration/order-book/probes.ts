@@ -7,9 +7,9 @@ import { blockOf, midAfter } from './blocks.js';
 import { TrackedOrder } from './tracked-order.js';
 
 /** About so many of all the probes' decisions are kept to stand for the time that orders waited. */
-const WAITS = 60_000;
-/** The first of a fill's two values is read after this share of the horizon. */
-const EARLY_SHARE = 0.3;
+const WAITS = { forEachTrade: 8, most: 100_000 };
+/** A fill is valued after each of these shares of the horizon. */
+export const STAGES: readonly number[] = [0.05, 0.3, 1];
 
 /** An order as it stood at a decision. Its price is multiplied by `sign`. */
 export interface Sample {
@@ -27,8 +27,8 @@ export interface Sample {
 /** A fill, paired with the last decision that could have cancelled it. */
 export interface ProbeFill extends Sample {
   readonly filledAt: number;
-  /** The mark-out on a unit, early on and at the horizon. */
-  readonly early: number;
+  /** The mark-out on a unit at each of the `STAGES`, and the last of them. */
+  readonly path: readonly number[];
   readonly markOut: number;
 }
 
@@ -59,7 +59,8 @@ export function runProbes(
     { level: -1, patience },
     { level: 0, patience },
   ];
-  const run = new ProbeRun(moments, scales, horizon, WAITS / (2 * probes.length));
+  const waits = Math.min(WAITS.most, (WAITS.forEachTrade * moments.seconds) / scales.timeScale);
+  const run = new ProbeRun(moments, scales, horizon, waits / (2 * probes.length));
   for (const probe of probes) {
     for (const sign of [1, -1] as const) {
       for (const period of moments.periods) run.follow(probe, sign, period);
@@ -131,8 +132,7 @@ class ProbeRun {
     const sign = order.sign > 0 ? 1 : -1;
     let moment = filledAt - 1;
     while (moment > period.firstMoment && !(sameTimeLimit(time[moment] + scales.latency) < time[filledAt])) moment--;
-    const worthAfter = (seconds: number): number =>
-      sign * (midAfter(moments, period, filledAt, seconds) - order.fillPrice);
+    const path = STAGES.map((share) => sign * (midAfter(moments, period, filledAt, share * horizon) - order.fillPrice));
     this.samples.fills.push({
       moment,
       block: blockOf(moments, period, moment),
@@ -142,8 +142,8 @@ class ProbeRun {
       level,
       weight: size / scales.orderSize,
       filledAt,
-      early: worthAfter(EARLY_SHARE * horizon),
-      markOut: worthAfter(horizon),
+      path,
+      markOut: path[path.length - 1],
     });
   }
 }

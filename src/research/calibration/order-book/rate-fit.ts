@@ -6,6 +6,7 @@ import type { Sample } from './probes.js';
 
 const COLUMNS = columnsOf([
   'constant',
+  'inside_by',
   'behind_by',
   'queue_share',
   'log_offset',
@@ -13,20 +14,27 @@ const COLUMNS = columnsOf([
   'log_queue',
   'first_in_queue',
   'log_spread',
+  'spread_change',
   'imbalance',
   'log_depth',
+  'flow_1',
   'flow_2',
+  'trend_1',
+  'trend_2',
   'trades_1',
   'trades_2',
   'trades_3',
   'trades_4',
   'moves_2',
+  'moves_4',
 ]);
 /** The ridge penalty on each weight, in fills. */
 const PENALTY = 10;
 const MAX_STEPS = 40;
 /** Newton's steps are cut to this length, and end below the tolerance. */
 const [MAX_STEP, TOLERANCE] = [0.7, 0.01];
+/** The curvature is most of a step's cost, and is kept after a step shorter than this. */
+const SHORT_STEP = 0.05;
 
 /** The weights by feature of the logarithm of one zone's fill rate: a Poisson regression of orders filled on time waited. */
 export function fitRate(
@@ -48,19 +56,22 @@ export function fitRate(
 
   const weights = Float64Array.from(COLUMNS, (column) => start?.[column] ?? 0);
   if (start === undefined) weights[0] = Math.log((observed[0] * meanSize) / seconds);
+  let curvature = new Gram(COLUMNS);
+  let length = Infinity;
   for (let step = 0; step < MAX_STEPS; step++) {
-    const curvature = new Gram(COLUMNS);
+    const renews = length > SHORT_STEP;
+    if (renews) curvature = new Gram(COLUMNS);
     const slope = observed.map((sum, i) => sum - (i === 0 ? 0 : PENALTY * weights[i]));
     const current = byFeature(COLUMNS, weights);
     for (const row of waitingRows) {
       const expected = (waits.samples[row].weight * Math.exp(predict(waits, row, current))) / meanSize;
-      curvature.add(waits.features, row, expected);
+      if (renews) curvature.add(waits.features, row, expected);
       addRow(slope, COLUMNS, waits.features, row, -expected);
     }
     const move = curvature.solve(slope, (i) =>
       i === 0 ? 0 : curvature.variance(i) > NO_VARIANCE ? PENALTY : Infinity,
     );
-    const length = Math.max(...move.map(Math.abs));
+    length = Math.max(...move.map(Math.abs));
     for (let i = 0; i < move.length; i++) weights[i] += move[i] * Math.min(1, MAX_STEP / length);
     if (length < TOLERANCE) break;
   }

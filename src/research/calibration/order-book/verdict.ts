@@ -30,9 +30,7 @@ export function conclude(
 ): Conclusion {
   const traded = [result, byFee[0]].find((trial) => trial.fills >= FEW_FILLS);
   const breakEvenFee =
-    traded === undefined
-      ? Math.max(...levels.map((level) => level.obtainedMarkOut))
-      : traded.fee + traded.edge / traded.volume;
+    traded === undefined ? surestLevel(levels).obtainedMarkOut : traded.fee + traded.edge / traded.volume;
   const terms = `at a latency of ${duration(result.latency)} and ${result.fee === 0 ? 'no fee' : feeOf(result.fee)}`;
   const heldOut = `On ${duration(seconds)} of trading, each part quoted from a fit that had not seen it,`;
   if (traded !== result) {
@@ -45,7 +43,9 @@ export function conclude(
   }
   const score = result.edge / result.edgeStandardError || 0;
   const enough = result.fills >= MIN_FILLS && seconds >= CONFIDENT_SECONDS;
-  const verdict = !enough || Math.abs(score) < STANDARD_ERRORS ? 'unclear' : score > 0 ? 'profitable' : 'unprofitable';
+  const fades = score > 0 && result.laterEdge < -STANDARD_ERRORS * result.laterEdgeStandardError;
+  const isClear = enough && !fades && Math.abs(score) >= STANDARD_ERRORS;
+  const verdict = !isClear ? 'unclear' : score > 0 ? 'profitable' : 'unprofitable';
   const opening = {
     profitable: `This market could be quoted at a profit ${terms}.`,
     unprofitable: `This market could not be quoted at a profit ${terms}.`,
@@ -53,10 +53,16 @@ export function conclude(
   }[verdict];
   const confidence = normalCdf(score);
   const sure = enough
-    ? `The chance that the true edge is above zero is ${chance(confidence)}.`
+    ? `The chance that the true edge is above zero is ${chance(confidence)}${fades ? ', but it turns into a loss later' : ''}.`
     : 'That is too little to judge by.';
   const summary = `${opening} ${heldOut} ${earnings(result, horizon)} ${sure} These fills would break even at ${feeOf(breakEvenFee)}.`;
   return { verdict, summary, confidence, breakEvenFee };
+}
+
+/** The level with the best mark-out less its error, since the best of several noisy ones flatters. */
+function surestLevel(levels: readonly LevelCheck[]): LevelCheck {
+  const least = (level: LevelCheck): number => level.obtainedMarkOut - STANDARD_ERRORS * level.markOutStandardError;
+  return levels.reduce((best, level) => (least(level) > least(best) ? level : best));
 }
 
 function earnings(trial: Trial, horizon: number): string {
