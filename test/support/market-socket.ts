@@ -12,12 +12,14 @@ export async function openMarketSocket(httpUrl, options = {}) {
     });
   });
   const next = async () => JSON.parse((await messages.next()).value[0]);
+  /** A string goes as it is. */
+  const send = (request) => socket.send(typeof request === 'string' ? request : JSON.stringify(request));
   return {
     socket,
+    send,
     next,
-    /** A string goes as it is. */
     ask(request) {
-      socket.send(typeof request === 'string' ? request : JSON.stringify(request));
+      send(request);
       return next();
     },
     async close() {
@@ -32,10 +34,12 @@ export function openMarketStream(grpc, options) {
   const stream = grpc.streamMarket(options);
   const messages = stream[Symbol.asyncIterator]();
   const next = async () => (await messages.next()).value;
+  const send = (request) => stream.write(Buffer.isBuffer(request) ? request : JSON.parse(JSON.stringify(request)));
   return {
+    send,
     next,
     ask(request) {
-      stream.write(Buffer.isBuffer(request) ? request : JSON.parse(JSON.stringify(request)));
+      send(request);
       return next();
     },
     async close() {

@@ -107,6 +107,40 @@ describe.each(Object.keys(STREAMS))('the %s stream', (name) => {
     expect((await other.ask(BASE)).state).toBeUndefined();
     await Promise.all([stream.close(), other.close()]);
   });
+
+  test('stops reading from a client that does not read, and loses nothing', async () => {
+    const { http } = replicas[1];
+    const answered = () => http.metric('volquote_quotes_total');
+    const stream = await STREAMS[name](replicas[1]);
+    // A grpc-js client takes in all that comes until its first read.
+    await stream.ask(BASE);
+    const before = await answered();
+    stream.socket?.pause();
+    // Each answer has 200 levels, so these are several times what the sockets can hold.
+    const [count, venue] = [name === 'gRPC' ? 200 : 1500, { levels: 100 }];
+    const model = { ...BASE.model, inventoryLimit: 1e6 };
+    for (let i = 0; i < count; i++) stream.send({ ...BASE, id: `${i}`, model, venue, events: [book(i, 99, 101)] });
+    const stalledAt = await until(async () => {
+      const seen = await answered();
+      await sleep(50);
+      return seen > before && seen === (await answered()) && seen;
+    });
+    expect(stalledAt - before).toBeLessThan(count);
+    stream.socket?.resume();
+    for (let i = 0; i < count; i++) expect((await stream.next()).id).toBe(`${i}`);
+    await stream.close();
+  });
+});
+
+test('the gRPC stream takes keys, and sends every answer before it ends', async () => {
+  const server = await testServer({ apiKeys: 'secret-one' });
+  onTestFinished(server.close);
+  await expect(openMarketStream(server.grpc).ask(BASE)).rejects.toMatchObject({ code: 16 });
+  const stream = server.grpc.streamMarket({ key: 'secret-one' });
+  const ids = Array.from({ length: 150 }, (_, i) => `${i}`);
+  for (const id of ids) stream.write({ ...BASE, id, events: [book(Number(id), 99, 101)] });
+  stream.end();
+  expect((await stream.toArray()).map(({ id, error }) => error ?? id)).toEqual(ids);
 });
 
 describe('the WebSocket', () => {
@@ -147,27 +181,5 @@ describe('the WebSocket', () => {
       'response',
     );
     expect(JSON.parse(Buffer.concat(await response.toArray()).toString()).stock.mid).toBe(100);
-  });
-
-  test('stops reading from a client that does not read, and loses nothing', async () => {
-    const { httpUrl, http } = replicas[1];
-    const answered = () => http.metric('volquote_quotes_total');
-    const before = await answered();
-    const stream = await openMarketSocket(httpUrl);
-    stream.socket.pause();
-    // Each answer has 200 levels, so these are several times what the sockets can hold.
-    const [count, venue] = [1500, { levels: 100 }];
-    const model = { ...BASE.model, inventoryLimit: 1e6 };
-    for (let i = 0; i < count; i++)
-      stream.socket.send(JSON.stringify({ ...BASE, id: `${i}`, model, venue, events: [book(i, 99, 101)] }));
-    const stalledAt = await until(async () => {
-      const seen = await answered();
-      await sleep(50);
-      return seen > before && seen === (await answered()) && seen;
-    });
-    expect(stalledAt - before).toBeLessThan(count);
-    stream.socket.resume();
-    for (let i = 0; i < count; i++) expect((await stream.next()).id).toBe(`${i}`);
-    await stream.close();
   });
 });

@@ -8,6 +8,7 @@ import { authorityOf } from '../access/listener-security.js';
 import { handlerOf } from './handlers.js';
 import { keyInterceptor } from './key-interceptor.js';
 import { addReflection } from './reflection.js';
+import { writeAhead } from './write-ahead.js';
 
 /** Each stream may buffer a flow-control window, so a connection gets a bounded number of them. */
 const MAX_CALLS_PER_CONNECTION = 2048;
@@ -29,7 +30,7 @@ export class GrpcServer {
       'grpc.max_concurrent_streams': MAX_CALLS_PER_CONNECTION,
       'grpc.keepalive_time_ms': KEEPALIVE_MS,
       'grpc.enable_channelz': 0,
-      interceptors: service.keys.required ? [keyInterceptor(service)] : [],
+      interceptors: service.keys.required ? [keyInterceptor(service), writeAhead] : [writeAhead],
     });
     for (const call of service.calls) {
       const { name, parent, methodKind } = call.rpc;
