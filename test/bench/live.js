@@ -1,4 +1,6 @@
-// Following a market: the library's call beside a quote, the gRPC stream beside a bare echo, and the backtest's rate.
+// Following a market: the library's call beside a quote, the gRPC stream beside a bare echo, and the backtest's rate
+// and memory.
+import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { FollowMarketRequest } from '../../dist/contract/generated/volquote/v1/quote.js';
@@ -17,6 +19,7 @@ const ROUNDS = 9;
 const MARKET = { ...SAMPLE_MARKET, seconds: 50_000 };
 const CALLS = 20_000;
 const STREAM_MESSAGES = 4000;
+const [FEW_DAYS, MANY_DAYS, DAY_SECONDS] = [8, 40, 7200];
 const STRATEGIES = ['asymptotic', 'exact', 'symmetric', 'closed_form', 'avellaneda_stoikov'];
 
 /** The loads take turns, after one round that warms the compiler and the solver cache. */
@@ -103,6 +106,26 @@ function replayRates(data, { model, venue, tracking }) {
   return ratesOf(Object.fromEntries(loads));
 }
 
+/** The peak resident bytes of the command, walking forward over a few days and over many. */
+function walkPeaks() {
+  const pathsOf = (kind) =>
+    Array.from({ length: MANY_DAYS }, (_, day) => {
+      const path = join(scratch, `${kind}s-${day}.csv`);
+      writeFileSync(path, [...syntheticCsv({ ...SAMPLE_MARKET, seconds: DAY_SECONDS }, kind, day)].join(''));
+      return path;
+    });
+  const [trades, quotes] = [pathsOf('trade'), pathsOf('quote')];
+  const tellPeak = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
+  const cli = join(import.meta.dirname, '../../dist/cli/main.js');
+  return [FEW_DAYS, MANY_DAYS].map((days) => {
+    const files = ['--trades', ...trades.slice(0, days), '--quotes', ...quotes.slice(0, days)];
+    const args = ['--import', tellPeak, cli, 'backtest', '--walk-forward', '1', '--strategies', 'asymptotic', ...files];
+    const { status, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+    if (status !== 0) throw new Error(stderr);
+    return 1024 * Number(stderr.trim().split('\n').at(-1));
+  });
+}
+
 export default async function run() {
   const fileOf = (kind) => ({ name: kind, bytes: Buffer.from([...syntheticCsv(MARKET, kind)].join('')) });
   const data = await readMarketData(fileOf('trade'), fileOf('quote'));
@@ -112,6 +135,7 @@ export default async function run() {
   const requests = requestsOf(data);
   const calls = { ...(await libraryRates(presetFile, requests)), ...(await streamRates(presetFile, requests)) };
   const replays = await replayRates(data, { model, venue, tracking });
+  const [few, many] = walkPeaks();
 
   const ratioOf = (name, other) => median(calls[name].map((rate, round) => rate / calls[other][round]));
   const [cost, share] = [ratioOf('quote', 'followMarket'), ratioOf('StreamMarket', 'bare grpc-js echo stream')];
@@ -123,5 +147,13 @@ export default async function run() {
       const value = median(rates) / 1e6;
       return { name, value, unit: 'million events a second', target: '>= 1', met: value >= 1 };
     }),
+    { name: `peak memory of a backtest of ${FEW_DAYS} days`, value: few / 1e6, unit: 'MB' },
+    {
+      name: `that of ${MANY_DAYS} days over it`,
+      value: many / few,
+      unit: '×',
+      target: '<= 1.3',
+      met: many / few <= 1.3,
+    },
   ];
 }

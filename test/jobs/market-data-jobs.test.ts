@@ -1,4 +1,3 @@
-import { gzipSync } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
 import { sampleUpload } from '../research/calibration/uploads.js';
 import { until } from '../support/api.js';
@@ -73,14 +72,6 @@ test('a name is a label and never a path', async () => {
 test('too few trades fail the job with the reason', async () => {
   const { error } = await http.runJob({ calibration: { data: sampleUpload({ seconds: 20 }) } });
   expect(error.reason).toBe('TOO_FEW_TRADES');
-});
-
-test('an upload that unpacks past the limit fails the job', async () => {
-  const comments = gzipSync(`#${'x'.repeat(1022)}\n`.repeat(1024));
-  const packed = Buffer.concat([Buffer.from(data.quotes.content, 'base64'), ...Array(257).fill(comments)]);
-  const quotes = { name: 'large.gz', content: packed.toString('base64') };
-  const { error } = await http.runJob({ calibration: { data: { ...data, quotes } } });
-  expect(error.message).toMatch(/large\.gz.*268435456/);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { dayFiles, uploadOf } from '../research/backtest/days.js';
+import { dayFiles, runBacktest, uploadOf } from '../research/backtest/days.js';
 import { tempFolder } from '../support/files.js';
 import { CLI } from '../support/process.js';
 import { startRedis, startReplica, startWorker, stopCluster } from '../support/redis.js';
@@ -91,15 +91,28 @@ describe.runIf(existsSync(sharedPath('referee')))(
   },
 );
 
-test('Redis workers give a walk-forward the bits of the embedded back end', async () => {
+test('a walk-forward job gives the same bits on one thread, on two, and on Redis workers', async () => {
   const days = [0, 1, 2, 3, 4, 5].map((day) => dayFiles(day));
-  const request = { backtest: { data: uploadOf(days, (content) => content.toString('base64')), walkForward: 2 } };
-  const embedded = await testServer();
-  onTestFinished(embedded.close);
+  const walk = { walkForward: 2, model: { orderSize: 100 }, typicalPosition: 200 };
+  const data = uploadOf(days, (content) => content.toString('base64'));
+  const request = { backtest: { data, strategies: ['asymptotic'], ...walk } };
+  const { http, close } = await testServer({ threads: 2 });
+  onTestFinished(close);
   onTestFinished(stopCluster);
   const redis = await startRedis();
   const [api] = await Promise.all([startReplica(redis), startWorker(redis), startWorker(redis)]);
-  const [shared, alone] = await Promise.all([api.http.runJob(request), embedded.http.runJob(request)]);
-  expect(shared.result.backtest.days).toHaveLength(5);
-  expect(shared.result).toEqual(alone.result);
+  const [shared, job, here] = await Promise.all([
+    api.http.runJob(request),
+    http.runJob(request),
+    runBacktest(days, walk),
+  ]);
+  expect(here.days).toHaveLength(5);
+  expect(job.result.backtest).toEqual(JSON.parse(JSON.stringify(here)));
+  expect(shared.result).toEqual(job.result);
+
+  const { text } = await http.get(`/v1/jobs/${job.id}/report`).expect(200);
+  for (const part of ['over 5 days', 'Day by day', 'Mark-out', 'A stretch of the book']) expect(text).toContain(part);
+  expect(text).not.toMatch(/NaN|undefined/);
+  const csv = await http.get(`/v1/jobs/${job.id}/csv?table=days`).expect(200);
+  expect(csv.text).toContain(`\nasymptotic,2024-01-04,${here.days[1].strategies[0].profit},`);
 });

@@ -1,5 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
-import { backtestKind } from '../../../src/jobs/kinds/backtest.js';
+import { expect, test } from 'vitest';
 import { backtestConclusion } from '../../../src/report/results/backtest-conclusion.js';
 import { calibrationResult } from '../../../src/requests/calibration-result.js';
 import { Presets } from '../../../src/requests/presets/presets.js';
@@ -7,21 +6,14 @@ import { backtest } from '../../../src/research/backtest/backtest.js';
 import { joinBacktests } from '../../../src/research/backtest/join.js';
 import { readMarketData } from '../../../src/research/market-data/index.js';
 import { DEALER } from '../../quoting/live/markets.js';
-import { testServer } from '../../support/server.js';
 import { marketOf, sweepRows } from '../calibration/markets.js';
-import { dayFiles, uploadOf } from './days.js';
+import { dayFiles, runBacktest as run } from './days.js';
 import { stockModel } from './models.js';
 
 const DAYS = [0, 1, 2, 3].map((day) => dayFiles(day));
 const SIZES = { model: { orderSize: 100 }, typicalPosition: 200 };
 const WALK = { walkForward: 2, ...SIZES };
 
-/** Runs a backtest job's program on this thread. */
-async function run(days, fields, presets = new Presets()) {
-  const request = { data: uploadOf(days), strategies: ['STRATEGY_ASYMPTOTIC'], markOutHorizons: [], ...fields };
-  const execute = (tasks) => Promise.all(tasks.map((task) => backtestKind.runTask(task, () => {})));
-  return backtestKind.run(backtestKind.resolve(request, { presets }), execute);
-}
 const walked = await run(DAYS, WALK);
 const profits = ({ days }) => days.map(({ strategies }) => strategies[0]?.profit);
 
@@ -110,17 +102,4 @@ test('joined replays have the figures of one replay in which the mid and the pos
   expect(figures(joined)).toEqual(figures(whole));
   expect(joined.times.length).toBeLessThanOrEqual(2 * whole.times.length);
   expect(joined.times).toEqual(joined.times.toSorted((a, b) => a - b));
-});
-
-test('the job gives the same on threads, with a report and a table of days', async () => {
-  const { http, close } = await testServer({ threads: 2 });
-  onTestFinished(close);
-  const data = uploadOf(DAYS, (content) => content.toString('base64'));
-  const job = await http.runJob({ backtest: { data, strategies: ['asymptotic'], ...WALK } });
-  expect(job.result.backtest).toEqual(JSON.parse(JSON.stringify(walked)));
-  const { text } = await http.get(`/v1/jobs/${job.id}/report`).expect(200);
-  for (const part of ['over 3 days', 'Day by day', 'Mark-out', 'A stretch of the book']) expect(text).toContain(part);
-  expect(text).not.toMatch(/NaN|undefined/);
-  const csv = await http.get(`/v1/jobs/${job.id}/csv?table=days`).expect(200);
-  expect(csv.text).toContain(`\nasymptotic,2024-01-04,${profits(walked)[1]},`);
 });

@@ -1,3 +1,5 @@
+import { backtestKind } from '../../../src/jobs/kinds/backtest.js';
+import { Presets } from '../../../src/requests/presets/presets.js';
 import { syntheticCsv } from '../../../src/research/market-data/synthetic/synthetic-files.js';
 import { SAMPLE_MARKET } from '../../../src/research/market-data/synthetic/synthetic-market.js';
 
@@ -17,4 +19,11 @@ export function uploadOf(days, encode = (content) => content) {
     days.map((day) => ({ name: day[kind].name, content: encode(day[kind].content) })),
   );
   return { trades, quotes, moreTrades, moreQuotes };
+}
+
+/** Runs a backtest job's program on this thread. */
+export async function runBacktest(days, fields, presets = new Presets()) {
+  const request = { data: uploadOf(days), strategies: ['STRATEGY_ASYMPTOTIC'], markOutHorizons: [], ...fields };
+  const execute = (tasks) => Promise.all(tasks.map((task) => backtestKind.runTask(task, () => {})));
+  return backtestKind.run(backtestKind.resolve(request, { presets }), execute);
 }
