@@ -10,7 +10,7 @@ const { books, prints } = market({ seconds: 4400 });
 const [TRADES, QUOTES] = [tradeFile(prints), quoteFile(books)];
 const rowsOf = ({ trades, quotes, periods }) => ({ trades, quotes, periods });
 
-describe('Parquet that DuckDB wrote', () => {
+describe('Parquet that pyarrow wrote', () => {
   it.each([
     ['snappy', (name: string) => ({ name, path: fixture(name) })],
     ['zstd', (name: string) => ({ name, bytes: readFileSync(fixture(name)) })],

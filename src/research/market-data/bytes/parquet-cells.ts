@@ -10,6 +10,7 @@ export const RAW_TIMES: Partial<ParquetParsers> = {
 
 const DIGITS: Record<string, number> = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 const LONGEST_TEXT = 200;
+const MOST_EXACT_DECIMALS = 9;
 
 interface Clock {
   readonly hasDate: boolean;
@@ -39,6 +40,8 @@ export function cellWriter({ element }: SchemaTree): (value: unknown) => string 
   const clock = clockOf(element);
   if (clock) return timeWriter(clock);
   if (element.type === 'FLOAT') return (value) => shortestFloat(Number(value));
+  // A decimal is decoded as its digits over a power of ten, and so many digits are rounded before the division.
+  if ((element.scale ?? 0) > MOST_EXACT_DECIMALS) return (value) => String(Number(Number(value).toPrecision(15)));
   return (value) => {
     if (typeof value !== 'object') return typeof value === 'string' ? plainText(value) : String(value);
     return Array.isArray(value) ? plainText(value.filter((item) => typeof item !== 'object').join()) : '';
