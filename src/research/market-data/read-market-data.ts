@@ -1,7 +1,7 @@
 import type { DataSource } from './bytes/source.js';
 import { arrangeRows, type EventOrder } from './cleaning/arrange.js';
 import { FULL_COVERAGE, findCoverage } from './cleaning/coverage.js';
-import { checkPrints, checkRows } from './cleaning/one-market.js';
+import { checkLabels, checkPrints, checkRows } from './cleaning/one-market.js';
 import { PeriodBuilder } from './cleaning/period-builder.js';
 import {
   checkBooks,
@@ -50,7 +50,7 @@ async function assemble(files: ReadFiles): Promise<MarketData> {
 
   const maxGap = settings.maxGapSeconds * NANOSECONDS_PER_SECOND;
   const schedule = new Schedule(timeline, settings, tradeLedger.name);
-  await checkRows(files, schedule);
+  await checkRows(files, schedule, order);
   const arePaired = set.first.quotes.columns.time === undefined;
   const builder = new PeriodBuilder(
     files,
@@ -62,6 +62,7 @@ async function assemble(files: ReadFiles): Promise<MarketData> {
   checkBooks(quoteLedger, builder.quotesKept);
   if (builder.quotesKept === 0) throw noUsableRows(quoteLedger, 'quotes', spans);
   await checkPrints(files, builder);
+  await checkLabels(files, builder);
 
   const data = toMarketData(files, builder, order);
   checkTradesAgainstBooks(data);

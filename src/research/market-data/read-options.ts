@@ -70,7 +70,7 @@ export interface ReadSettings {
   readonly quoteLotSize: number | undefined;
   readonly symbol: string | undefined;
   readonly exchange: string | undefined;
-  readonly where: ReadonlyMap<string, string>;
+  readonly where: readonly RowCondition[];
   readonly keepOffExchange: boolean;
   readonly missingSide: MissingSide | undefined;
   readonly tradeTimeShift: number;
@@ -128,7 +128,7 @@ export function resolveReadOptions(options: ReadOptions): ReadSettings {
     quoteLotSize: read('quoteLotSize', 'greater than 0', positive),
     symbol: read('symbol', 'a symbol', nonBlank),
     exchange: read('exchange', 'an exchange as the files name it', nonBlank),
-    where: read('where', 'columns with their values, such as strike=6000,right=C', parseWhere) ?? new Map(),
+    where: read('where', 'columns with their values, such as strike=6000,right=C', parseWhere) ?? [],
     keepOffExchange: options.keepOffExchange === true,
     missingSide: read('missingSide', 'empty or unchanged', (meaning) => oneOf(meaning, ['empty', 'unchanged'])),
     tradeTimeShift:
@@ -171,10 +171,22 @@ function knownEncoding(label: string): string | undefined {
   }
 }
 
-function parseWhere(text: string): Map<string, string> | undefined {
-  const pairs = text.split(',').map((item) => /^([^=]+)=(.*)$/s.exec(item.trim()));
-  const values = new Map(pairs.flatMap((pair) => (pair ? [[pair[1].trim(), pair[2].trim()] as const] : [])));
-  return values.size === pairs.length ? values : undefined;
+/** A value that a column must hold, or must not. */
+interface RowCondition {
+  readonly name: string;
+  readonly value: string;
+  readonly isExcluded: boolean;
+}
+
+function parseWhere(text: string): RowCondition[] | undefined {
+  const conditions: RowCondition[] = [];
+  for (const item of text.split(',')) {
+    const [, name, not, value] = /^([^=]*[^=!\s])\s*(!?)=\s*(.*)$/s.exec(item.trim()) ?? [];
+    if (name === undefined || (!not && conditions.some((other) => other.name === name && !other.isExcluded)))
+      return undefined;
+    conditions.push({ name, value, isExcluded: not === '!' });
+  }
+  return conditions;
 }
 
 export function parseTradingHours(text: string): DailyWindow[] | undefined {

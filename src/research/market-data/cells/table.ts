@@ -188,3 +188,13 @@ export function plainName(name: string): string {
 export function nearlyAll<Item>(items: readonly Item[], test: (item: Item) => boolean): boolean {
   return items.length > 0 && items.filter(test).length >= 0.9 * items.length;
 }
+
+/** The items under each key, in their order. */
+export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item, at: number) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const [at, item] of items.entries()) {
+    const key = keyOf(item, at);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

@@ -34,6 +34,7 @@ export const LAST_EPOCH_SECOND = 4_102_444_800;
 const FIRST_TELLING_SECOND = 3600;
 const EPOCH_SPREAD = 0.02;
 const FEWEST_EXPONENT_DIGITS = 12;
+const FEWEST_CLOCK_VALUES = { minutes: 3, seconds: 30 };
 const PACKED_NANOSECONDS = /^[0-2]\d([0-5]\d){2}\d{9}$/;
 const COMPACT_DATE_TIME =
   /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([ T_-][0-2]\d([0-5]\d){2}([ .,]?\d+)?Z?|[0-2]\d([0-5]\d){2}(\d{3}|\.\d+)?)$/;
@@ -69,7 +70,11 @@ export function findTimeFormat(
 
   const epochUnit = findEpochUnit(times);
   const isDailyTaq = vendor?.dayUnit === 'hhmmss' || nearlyAll(cells, (cell) => PACKED_NANOSECONDS.test(cell));
-  const unit = declared ?? unitInName(names[column] ?? '') ?? epochUnit ?? (isDailyTaq ? 'hhmmss' : undefined);
+  const unit =
+    declared ??
+    unitInName(names[column] ?? '') ??
+    epochUnit ??
+    (isDailyTaq || (!vendor?.dayUnit && areClockDigits(cells)) ? 'hhmmss' : undefined);
   if (unit === undefined) {
     const sinceMidnight = findDayFormat(times, vendor?.dayUnit);
     if (sinceMidnight) return sinceMidnight;
@@ -109,6 +114,15 @@ function findEpochUnit({ values, median }: NumericTimes): CountedUnit | undefine
   const middle = secondsOf(median);
   const close = values.filter((value) => Math.abs(secondsOf(value) - middle) < EPOCH_SPREAD * middle);
   return close.length > values.length / 2 ? epochUnitOf(median) : undefined;
+}
+
+/** A count that runs over several hundreds takes the values 60 to 99 as well, which the digits of a clock never do. */
+function areClockDigits(cells: readonly string[]): boolean {
+  const clocks = cells.map((cell) => /^([0-2]?\d[0-5]\d)([0-5]\d)(\d{3}){0,2}$/.exec(cell));
+  const differing = (part: number): number => new Set(clocks.map((clock) => clock?.[part])).size;
+  return (
+    !clocks.includes(null) && differing(1) >= FEWEST_CLOCK_VALUES.minutes && differing(2) >= FEWEST_CLOCK_VALUES.seconds
+  );
 }
 
 function findDayFormat({ cells, values, median }: NumericTimes, usual: TimeUnit | undefined): TimeFormat | undefined {

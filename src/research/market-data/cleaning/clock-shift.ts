@@ -19,7 +19,10 @@ interface Misfit {
 
 const multiples = (step: number, count: number): number[] => Array.from({ length: count }, (_, i) => step * (i + 1));
 /** Seconds: the lags of a feed, and the differences between zones and dates. */
-const SHIFTS = [...multiples(1, 120), ...multiples(900, 104)].flatMap((seconds) => [seconds, -seconds]);
+const SHIFTS = [...multiples(1, 120), ...multiples(60, 14).slice(2), ...multiples(900, 104)].flatMap((seconds) => [
+  seconds,
+  -seconds,
+]);
 
 /**
  * The seconds to add to the trades' times, when that fits them to the quotes far better. An order's first print should

@@ -61,3 +61,48 @@ export function findClusters({ columns: { bid, ask, line }, length }: QuoteRows)
   const lines = (rows: LinePair[]): LinePair[] => rows.map(([a, b]) => [line[a], line[b]]);
   return { jumps, levels: [mid(pairs[0][0]), mid(pairs[0][1])], unlike: lines(pairs), alike: lines(alike) };
 }
+
+/** A leap is this many spreads long, and this many times the usual move. */
+const SHORTEST_LEAP = { spreads: 10, moves: 15 };
+const LEAST_SHARE_OF_VARIANCE = 0.03;
+
+/**
+ * Finds the few leaps that a second instrument makes when it has few rows, or comes after the first. News makes them
+ * too, so they count only where a column explains them. The rows are in time order.
+ */
+export function findLeaps({ columns, length }: QuoteRows, maxGap: number): Clusters | undefined {
+  const { time, bid, ask, line } = columns;
+  const moveAt = (row: number): number =>
+    bid[row] > 0 && bid[row] < ask[row] && bid[row - 1] > 0 && bid[row - 1] < ask[row - 1]
+      ? Math.abs(bid[row] + ask[row] - bid[row - 1] - ask[row - 1]) / 2
+      : 0;
+  const far: number[] = [];
+  let [variance, sum, moves] = [0, 0, 0];
+  for (let row = 1; row < length; row++) {
+    const move = moveAt(row);
+    if (move === 0 || time[row] - time[row - 1] > maxGap) continue;
+    variance += move * move;
+    const spread = Math.max(ask[row] - bid[row], ask[row - 1] - bid[row - 1]);
+    if (move > SHORTEST_LEAP.spreads * spread) far.push(row);
+    else {
+      sum += move;
+      moves++;
+    }
+  }
+  const leaps = far.filter((row) => moveAt(row) > (SHORTEST_LEAP.moves * sum) / moves);
+  if (leaps.reduce((total, row) => total + moveAt(row) ** 2, 0) <= LEAST_SHARE_OF_VARIANCE * variance) return undefined;
+
+  const alike: LinePair[] = [];
+  const step = Math.ceil(length / MOST_PAIRS);
+  for (let row = step, next = 0; row < length; row += step) {
+    while (leaps[next] <= row - step) next++;
+    if (!(leaps[next] <= row)) alike.push([line[row - step], line[row]]);
+  }
+  const [first] = leaps;
+  return {
+    jumps: leaps.length,
+    levels: [(bid[first - 1] + ask[first - 1]) / 2, (bid[first] + ask[first]) / 2],
+    unlike: leaps.slice(0, MOST_PAIRS).map((row) => [line[row - 1], line[row]]),
+    alike,
+  };
+}

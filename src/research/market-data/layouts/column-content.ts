@@ -1,11 +1,11 @@
 import { NumberReader } from '../cells/number-reader.js';
-import { nearlyAll, plainName, sampleColumn, type Table } from '../cells/table.js';
+import { groupBy, nearlyAll, plainName, type SampleRow, sampleColumn, type Table } from '../cells/table.js';
 import type { ReadSettings } from '../read-options.js';
 import { lookupName, type Role, USUAL_NAMES } from './column-names.js';
 import { type ColumnChoices, type Columns, columnNamed, isSettled } from './columns.js';
-import { isSpecialWord } from './conditions.js';
+import { isSpecialWord, isTaqCondition } from './conditions.js';
 import { eventKindOf, isOneSide } from './events.js';
-import { isRunningTotal, repeatsLastTrade } from './size-signs.js';
+import { isRunningTotal, repeatsLastTrade, standsBetweenTrades } from './size-signs.js';
 
 /** A file whose columns have been found by name. */
 interface Named {
@@ -18,6 +18,9 @@ interface Named {
 const FEWEST_COMPARED_ROWS = 5;
 /** A column named only `id` numbers trades when at least this share of its values differ. */
 const DISTINCT_IDS = 0.3;
+const NUMBERING = /id$|seq|number|num$|no$|ref$|^(deal|a)$/;
+const FEWEST_REPEATED_SIZES = 10;
+const QUANTITY = /lots|contracts|shares|units|qty|quantity/;
 
 /** Corrects what the names suggested by what the first rows hold. The user's picks stand. */
 export function refineColumns(file: Named, settings: ReadSettings): void {
@@ -33,6 +36,8 @@ export function refineColumns(file: Named, settings: ReadSettings): void {
   const valuesOf = (column: number | undefined): number[] =>
     rowsOfOneSymbol(file).map((row) => numbers.peek(row[column ?? -1] ?? ''));
   findTradeMarks(file);
+  findTapeCodes(file);
+  findRepeatedIds(file);
   passOverTurnover(file, valuesOf);
   findSnapshots(file, valuesOf);
 }
@@ -68,7 +73,7 @@ function findInstrument(file: Named, symbol: string | undefined): void {
   const mayBeElsewhere = symbol !== undefined && !holdsSymbol(distinct(file, columns.symbol));
   const holder = mayBeElsewhere ? findByContent(file, ['contract'], holdsSymbol) : undefined;
   // A number that is asked for may well turn up in a column of sizes or counts.
-  const isTelling = /\D/.test(symbol ?? '') || /id$|code$/i.test(file.names[holder ?? -1] ?? '');
+  const isTelling = /\D/.test(symbol ?? '') || /(id|code|token|key)$/i.test(file.names[holder ?? -1] ?? '');
   if (holder !== undefined && isTelling) {
     assign(file, 'contract', holder === columns.contract ? columns.symbol : columns.contract);
     assign(file, 'symbol', holder);
@@ -110,17 +115,50 @@ function findTradeMarks(file: Named): void {
   if (distinct(file, columns.tradeId).length <= Math.max(1, fewestIds)) assign(file, 'tradeId', undefined);
 }
 
+/** The US tape's conditions and exchanges are known by their letters, whatever their columns are called. */
+function findTapeCodes(file: Named): void {
+  const { columns } = file;
+  const areConditions = (values: string[]): boolean =>
+    values.some((value) => value.includes('@')) && values.every(isTaqCondition);
+  const areExchanges = (values: string[]): boolean =>
+    values.includes('D') &&
+    values.some((value) => /^[NPQTZ]$/.test(value)) &&
+    values.every((value) => /^[A-Z]$/.test(value));
+  if (columns.saleCondition === undefined) assign(file, 'saleCondition', findByContent(file, [], areConditions));
+  if (columns.exchange === undefined) assign(file, 'exchange', findByContent(file, [], areExchanges));
+}
+
+/** A number that may be a message's or an order's is the trade's, when it comes again only with the very same trade. */
+function findRepeatedIds(file: Named): void {
+  const { table, names, columns } = file;
+  if (columns.tradeId !== undefined) return;
+  const tradeIn = (cells: readonly string[]): string =>
+    [columns.time, columns.price, columns.size].map((column) => cells[column ?? -1]).join();
+  const column = names.findIndex((name, candidate) => {
+    if (!NUMBERING.test(plainName(name)) || Object.values(columns).includes(candidate)) return false;
+    const groups = [...groupBy(table.sample, ({ cells }) => cells[candidate]).values()];
+    const repeated = groups.filter((rows) => rows.length > 1);
+    const sizes = new Set(repeated.map(([{ cells }]) => cells[columns.size ?? -1]));
+    const isOneTrade = (rows: SampleRow[]): boolean => new Set(rows.map(({ cells }) => tradeIn(cells))).size === 1;
+    return sizes.size >= FEWEST_REPEATED_SIZES && repeated.every(isOneTrade);
+  });
+  if (column >= 0) assign(file, 'tradeId', column);
+}
+
 /** Where the size is the price times another column with a size's name, it is money, and the other is the size. */
 function passOverTurnover(file: Named, valuesOf: (column: number | undefined) => number[]): void {
   const { names, columns } = file;
   const [prices, sizes] = [valuesOf(columns.price), valuesOf(columns.size)];
+  const mayBeMoney = /^(amount|volume|vol)$/.test(lookupName(names[columns.size ?? -1] ?? ''));
   const unevenness = (ratios: number[]): number => {
     const sorted = ratios.filter((ratio) => ratio > 0 && Number.isFinite(ratio)).sort((a, b) => a - b);
     const tenth = Math.floor(sorted.length / 10);
     return sorted.length < FEWEST_COMPARED_ROWS ? Number.NaN : sorted[sorted.length - 1 - tenth] / sorted[tenth] - 1;
   };
   for (const [column, name] of names.entries()) {
-    if (column === columns.size || !USUAL_NAMES.trades.get('size')?.includes(lookupName(name))) continue;
+    const isQuantity =
+      USUAL_NAMES.trades.get('size')?.includes(lookupName(name)) || (mayBeMoney && QUANTITY.test(plainName(name)));
+    if (column === columns.size || !isQuantity) continue;
     const ratios = valuesOf(column).map((other, row) => sizes[row] / other);
     if (unevenness(ratios.map((ratio, row) => ratio / prices[row])) >= unevenness(ratios) / 4) continue;
     if (unevenness(ratios) > 0) assign(file, 'size', column);
@@ -139,7 +177,8 @@ function findSnapshots(file: Named, valuesOf: (column: number | undefined) => nu
     return isRunningTotal(values) || isRunningTotal(values.reverse());
   };
   const repeats = !marksTrades && repeatsLastTrade(valuesOf(columns.price), valuesOf(columns.size));
-  if ((isLast || hasBook) && columns.totalVolume === undefined) {
+  const stands = standsBetweenTrades(valuesOf(columns.price), valuesOf(columns.size));
+  if ((isLast || hasBook || stands) && columns.totalVolume === undefined) {
     const candidates = [columns.size, columnNamed(names, 'volume'), columnNamed(names, 'vol')];
     assign(
       file,

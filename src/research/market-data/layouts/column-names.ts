@@ -19,10 +19,12 @@ const COMMON_NAMES = {
   symbol: `${INSTRUMENT_NAMES} instrumentid`,
   symbolSuffix: 'symsuffix symbolsuffix',
   contract: INSTRUMENT_NAMES,
-  expiry: 'expiration expiry expirationdate expirydate expdate exdate maturity maturitydate contractmonth',
-  strike: 'strike strikeprice strikepx exerciseprice',
-  right: 'right putcall callput optiontype optionright cpflag putorcall',
-  exchange: 'exchange ex exch exchangecode exchangeid venue publisherid mic marketcenter',
+  expiry:
+    'expiration expiry expirationdate expirydate expdate expirydt exdate maturity maturitydate contractmonth deliverymonth',
+  strike: 'strike strikeprice strikepx strikeprc strikepr exerciseprice',
+  right: 'right putcall callput optiontype optiontyp opttype cp optionright cpflag putorcall',
+  exchange:
+    'exchange ex exch exchangecode exchangeid venue publisherid mic marketcenter venueid venuename venuecode publisher ecn exchangename',
   action: 'action',
   eventType: 'eventtype ticktype type messagetype msgtype recordtype updatetype event kind',
   tickFlags: '',
@@ -41,14 +43,16 @@ const TRADE_NAMES = {
   size: SIZE_NAMES,
   turnover: '',
   totalVolume: `totalvolume cumvolume cumulativevolume accvolume accumulatedvolume totalvolumetrade totalvol cumvol
-    cumqty dayvolume volumetraded`,
+    cumqty cumsize cumulativesize totalqty totalvolumetraded acctradevolume accvol acvol1 dayvolume volumetraded volumetradedtoday vtt`,
   side: 'side aggressorside aggressor takerside tradeside buysell direction tradedirection',
   makerSide: 'makerside',
   buyerIsMaker: 'isbuyermaker buyerismaker buyermaker',
-  saleCondition: 'trscond salecondition saleconditions specialconditions conditions condition cond conditioncodes',
+  saleCondition:
+    'trscond salecondition saleconditions salecond specialconditions conditions condition cond conditioncodes conditioncode tradecondition tradeconditions',
   tradeType: 'tradetype trdtype exectype executiontype',
-  offBook: 'blocktradeid isblocktrade blocktrade isblock',
-  tradeId: 'tradeid aggtradeid trdmatchid execid matchid dealid transactionid tradeno tid id',
+  offBook: 'blocktradeid isblocktrade blocktrade isblock offbook isoffbook offexchange isoffexchange isauction iscross',
+  tradeId:
+    'tradeid aggtradeid trdmatchid execid matchid dealid transactionid tradeno executionid trdid tradenumber tradeseq matchnumber tid id',
 };
 
 function sideNames(words: string, endings: string): string {
@@ -65,6 +69,7 @@ const QUOTE_NAMES = {
   ask: `${sideNames('ask ofr offer', PRICE_ENDINGS)} priceask 申卖价一`,
   bidSize: `${sideNames('bid', SIZE_ENDINGS)} sizebid 申买量一`,
   askSize: `${sideNames('ask ofr offer', SIZE_ENDINGS)} sizeask 申卖量一`,
+  exchange: `${COMMON_NAMES.exchange} lp liquidityprovider provider mmid`,
   venue: '',
   price: PRICE_NAMES,
   size: SIZE_NAMES,

@@ -23,7 +23,7 @@ const EXTENDED_HOURS_BIT = 0x2000;
 
 const SPECIAL_WORDS =
   /insurance|(^|[^a-z])(adl|otc|rfq|efp|efs)(trade|[^a-z]|$)|deleverag|block|auction|cross|settle|referential|off.?(book|market)|negotiat|cancel|bust/i;
-const OFF_EXCHANGE = /^(d|finra.*|.*trf.*|x?adf|fin[nyc]|dark|off.?exchange)$/i;
+const OFF_EXCHANGE = /^(d|finra.*|.*trf.*|x?adf|fin[nyc]|xoff|sint|dark|off.?exchange)$/i;
 
 /** What a cell of conditions says. Without known codes, only words count. */
 export function conditionOf(text: string, codes: ConditionCodes | undefined): Condition {
@@ -37,6 +37,11 @@ export function conditionOf(text: string, codes: ConditionCodes | undefined): Co
   }
   const hasLetters = codes === 'taq' && !/^(NA|N\/A|NaN|None|NULL)$/.test(text);
   return isSpecialWord(text) || (hasLetters && SPECIAL_LETTERS.test(text)) ? 'special' : 'regular';
+}
+
+/** Whether a cell could be TAQ's letters, as they are or as a list. */
+export function isTaqCondition(text: string): boolean {
+  return /^[@A-Z4-9]{0,4}$/.test(text.replace(/[\s,;'"[\]{}]/g, ''));
 }
 
 /** A kind of trade that is settled away from the book, such as `INSURANCE_FUND` or `BlockTrade`. */

@@ -2,10 +2,13 @@
 export type EventKind = 'trade' | 'quote' | 'bid' | 'ask' | 'best_bid' | 'best_ask' | 'other';
 
 const EVENT_WORDS: readonly (readonly [EventKind, RegExp])[] = [
-  ['trade', /^(t|trades?(nb|tick)?|aggtrade|trd|(all)?last|print|deal|exec(ution)?|match|transaction|成交)$/],
+  [
+    'trade',
+    /^(t|trades?(nb|tick)?|aggtrade|trd|(all)?last(price|trade|sale)?|print|deal|exec(ution)?|match|transaction|成交)$/,
+  ],
   ['quote', /^(q|quotes?(tick)?|n?bbo|book(ticker)?)$/],
   ['bid', /^(b|(quote)?bid(price|quote)?)$/],
-  ['ask', /^(a|(quote)?(ask|offer)(price|quote)?)$/],
+  ['ask', /^([ao]|(quote)?(ask|offer)(price|quote)?)$/],
   ['best_bid', /^(bestbid|bidbest|(quote)?bidnb)$/],
   ['best_ask', /^(best(ask|offer)|askbest|(quote)?(ask|offer)nb)$/],
 ];

@@ -12,7 +12,7 @@ import {
   findColumns,
   parseColumnChoices,
 } from './columns.js';
-import type { ConditionCodes } from './conditions.js';
+import { type ConditionCodes, isTaqCondition } from './conditions.js';
 import { eventKindOf, isOneSide } from './events.js';
 import { LOBSTER, LOBSTER_BOOK, LOBSTER_MESSAGES, VENDORS, type Vendor } from './vendors.js';
 
@@ -24,6 +24,8 @@ export interface Layout {
   readonly vendor: Vendor | undefined;
 }
 
+/** Under these names a row is its venue's own book. Under others it may be the best of all, and name who set it. */
+const OWN_BOOK = /^(venue|publisher|ecn|lp|(liquidity)?provider|mmid)(id|name|code)?$/;
 const EXAMPLES = { trades: 'time,price,size', quotes: 'time,bid,bidSize,ask,askSize' };
 
 export function findTradeLayout(table: Table, settings: ReadSettings): Layout {
@@ -66,7 +68,7 @@ export function findQuoteLayout(table: Table, settings: ReadSettings, vendorOfTr
   if (isSampled && !choices.picks.has('time')) book.time = columnNamed(names, 'ts_recv') ?? book.time;
   const exchangeName = plainName(names[columns.exchange ?? -1] ?? '');
   const namesBest = plainName(names[columns.bid ?? -1] ?? '').startsWith('best');
-  const isOwnBook = vendor?.hasBookPerExchange ? !namesBest : /^(venue|publisherid)$/.test(exchangeName);
+  const isOwnBook = vendor?.hasBookPerExchange ? !namesBest : OWN_BOOK.test(exchangeName);
   if (isOwnBook && columns.exchange !== undefined) [book.venue, book.exchange] = [columns.exchange, undefined];
   return { table, names, columns: book, vendor: isPaired ? vendorOfTrades : vendor };
 }
@@ -158,11 +160,11 @@ export function hasTapeCodes({ table, columns }: Layout): boolean {
 /** The vocabulary of the trades' conditions: the vendor's, or TAQ's where they look like it. */
 export function conditionCodesOf(layout: Layout): ConditionCodes | undefined {
   const values = sampleColumn(layout.table, layout.columns.saleCondition);
-  const areLetters = values.every((value) => /^[@A-Z4-9]{0,4}$/.test(value.replace(/[\s,;'"[\]{}]/g, '')));
+  const areLetters = values.every(isTaqCondition);
   const looksLikeTaq =
     values.some((value) => value.includes('@')) ||
     (hasTapeCodes(layout) && !values.some((value) => /^\d+$/.test(value)));
-  const isNamedSo = /^(trscond|saleconditions?)$/.test(
+  const isNamedSo = /^(trscond|salecond(itions?)?)$/.test(
     plainName(layout.names[layout.columns.saleCondition ?? -1] ?? ''),
   );
   return layout.vendor?.conditionCodes ?? (isNamedSo || (areLetters && looksLikeTaq) ? 'taq' : undefined);

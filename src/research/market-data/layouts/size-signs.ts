@@ -8,8 +8,9 @@ const SAMPLED_ROWS = 20_000;
 /** Real prints repeat the price and size of the one before, by this much more than chance, far less often. */
 const MOST_REPEATS = 0.5;
 const LONGEST_ORDER = 1e6;
+const SLIGHT_CHANGE = 0.002;
 const FEWEST_PRICES = 10;
-const ROUNDING_OF_MONEY = 0.006;
+const ROUNDING_OF_MONEY = { toCents: 0.006, toUnits: 0.5 };
 
 export function isRunningTotal(values: ArrayLike<number>): boolean {
   let rises = 0;
@@ -19,6 +20,25 @@ export function isRunningTotal(values: ArrayLike<number>): boolean {
     else if (values[i] < values[i - 1]) falls++;
   }
   return rises >= FEWEST_RISES && falls <= MOST_FALLS_PER_RISE * rises;
+}
+
+/** Whether sizes keep changing, but by a sliver of themselves, as a total over a moving window does. */
+export function isRollingTotal(values: ArrayLike<number>): boolean {
+  let changes = 0;
+  let slight = 0;
+  for (let i = 1; i < Math.min(values.length, SAMPLED_ROWS); i++) {
+    if (values[i] === values[i - 1]) continue;
+    changes++;
+    if (Math.abs(values[i] - values[i - 1]) < SLIGHT_CHANGE * values[i]) slight++;
+  }
+  return changes >= FEWEST_ROWS && slight >= 0.95 * changes;
+}
+
+/** Whether a running total often stands still, and the price with it, as happens only in snapshots. */
+export function standsBetweenTrades(prices: readonly number[], totals: readonly number[]): boolean {
+  const still = [...totals.keys()].filter((i) => totals[i] === totals[i - 1]);
+  const samePrice = still.filter((i) => prices[i] === prices[i - 1]);
+  return still.length >= Math.max(FEWEST_RISES, totals.length / 10) && samePrice.length === still.length;
 }
 
 /**
@@ -44,16 +64,23 @@ export function repeatsLastTrade(
   return rows >= FEWEST_ROWS && changes.size > 1 && repeats / rows > chance + MOST_REPEATS;
 }
 
-/** Whether nearly every size is a whole multiple of its price, to the cent, at prices that are too fine for chance. */
+/** Whether nearly every size is a whole multiple of its price, to the cent or the unit, at prices that are too fine for chance. */
 export function isTurnover(prices: ArrayLike<number>, sizes: ArrayLike<number>): boolean {
   const rows = Math.min(prices.length, SAMPLED_ROWS);
+  const counts = new Set<number>();
   const telling = new Set<number>();
   let multiples = 0;
+  let areWhole = true;
+  for (let i = 0; i < rows; i++) areWhole &&= Number.isInteger(sizes[i]);
+  const rounding = areWhole ? ROUNDING_OF_MONEY.toUnits : ROUNDING_OF_MONEY.toCents;
   for (let i = 0; i < rows; i++) {
     const count = Math.round(sizes[i] / prices[i]);
-    if (count < 1 || Math.abs(sizes[i] - count * prices[i]) > ROUNDING_OF_MONEY) continue;
+    if (count < 1 || Math.abs(sizes[i] - count * prices[i]) > rounding + 1e-6) continue;
     multiples++;
-    if (prices[i] > 100 * ROUNDING_OF_MONEY) telling.add(prices[i]);
+    counts.add(count);
+    if (prices[i] > (areWhole ? 10 : 100) * rounding) telling.add(prices[i]);
   }
-  return rows >= FEWEST_ROWS && telling.size >= FEWEST_PRICES && multiples >= 0.95 * rows;
+  return (
+    rows >= FEWEST_ROWS && telling.size >= FEWEST_PRICES && (counts.size > 1 || !areWhole) && multiples >= 0.95 * rows
+  );
 }

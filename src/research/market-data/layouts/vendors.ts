@@ -84,7 +84,7 @@ export const VENDORS: readonly Vendor[] = [
   { name: 'Databento', header: [/^(tsevent|tsrecv|bidpx00)$/], hasBookPerExchange: true, ...DATABENTO },
   {
     name: 'Polygon',
-    header: [/^siptimestamp$/, /^(conditions|trfid|trftimestamp|tape)$/],
+    header: [/^(siptimestamp|trfid)$/, /^(conditions|trfid|trftimestamp|tape)$/],
     missingSide: 'empty',
     mayCountLots: true,
     conditionCodes: 'polygon',

@@ -169,7 +169,7 @@ function checkOptionsApply(layouts: readonly Layout[], { exchange, where }: Read
       `${optionName('exchange')} is set, but neither file has an exchange column`,
     );
   }
-  for (const column of where.keys()) {
+  for (const { name: column } of where) {
     if (layouts.some((layout) => whereColumn(layout, column) !== undefined)) continue;
     throw dataError(
       'MISSING_COLUMN',

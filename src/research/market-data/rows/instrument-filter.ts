@@ -43,6 +43,7 @@ export class InstrumentFilter implements RowFilter {
   private wanted: string | undefined;
   private readonly isChosen: boolean;
   private demands: Demand[] = [];
+  private exclusions: { column: number; cells: CellCache<boolean> }[] = [];
   private readonly otherSymbols = new Set<string>();
   /** By what a demand asks for: the other values, until the one wanted is met. */
   private readonly unmet = new Map<string, Set<string> | undefined>();
@@ -81,8 +82,14 @@ export class InstrumentFilter implements RowFilter {
         key: wanted && keyOf(wanted, ownRole),
       });
     };
-    for (const [name, value] of settings.where)
-      demand(whereColumn(layout, name), value, 'other_symbol', optionName('where'));
+    this.exclusions = [];
+    for (const { name, value, isExcluded } of settings.where) {
+      const column = whereColumn(layout, name);
+      const holdsValue = (text: string): boolean =>
+        [text, ...listItems(text)].some((item) => keyOf(item, undefined) === keyOf(value, undefined));
+      if (!isExcluded) demand(column, value, 'other_symbol', optionName('where'));
+      else if (column !== undefined) this.exclusions.push({ column, cells: new CellCache(holdsValue) });
+    }
     if (settings.exchange !== undefined) {
       demand(
         layout.columns.exchange ?? layout.columns.venue,
@@ -99,7 +106,9 @@ export class InstrumentFilter implements RowFilter {
   }
 
   check(row: RowScanner, times: TimeReader | undefined): Cause | undefined {
-    const { demands } = this;
+    const { demands, exclusions } = this;
+    for (let i = 0; i < exclusions.length; i++)
+      if (exclusions[i].cells.ofCell(row, exclusions[i].column)) return 'excluded';
     const symbol = this.layout?.columns.symbol;
     if (symbol !== undefined && this.isChosen && !this.isWantedSymbol(row, symbol, times)) return 'other_symbol';
     for (let i = 0; i < demands.length; i++) {
@@ -215,6 +224,11 @@ export function whereColumn({ names, columns, table }: Layout, name: string): nu
   const role = CONTRACT_ROLES.find((candidate) => candidate === name.toLowerCase());
   const numbered = /^[1-9]\d*$/.test(name) && Number(name) <= table.width ? Number(name) - 1 : undefined;
   return columnNamed(names, name) ?? (role && columns[role]) ?? numbered;
+}
+
+/** The items of a cell such as `2,37` or `['@', 'W']`. */
+export function listItems(text: string): string[] {
+  return text.match(/[^\s,;|'"[\]{}]+/g) ?? [];
 }
 
 /** One spelling of a value: 6000.000 is 6000, CALL is C, and 2025-03-21 is 20250321. */

@@ -7,6 +7,7 @@ export type Cause =
   | 'trailer'
   | 'other_symbol'
   | 'other_exchange'
+  | 'excluded'
   | 'flagged'
   | 'not_a_trade'
   | 'not_a_quote'

@@ -58,7 +58,10 @@ export async function readFiles(set: FileSet, onProgress: (fraction: number) => 
   const tradeFilter = new InstrumentFilter(settings);
   const trades = newTradeRows(position, first.trades.columns.tradeId !== undefined);
   const messages = first.quotes.columns.time === undefined ? new MessageLog(tradeLedger, position) : undefined;
-  await readKind('trades', tradeLedger, tradeFilter, trades, (file) => readTrades(file, trades, messages));
+  const sidesAreQuotes = set.holdsBothInOne && first.quotes.columns.bid === undefined;
+  await readKind('trades', tradeLedger, tradeFilter, trades, (file) =>
+    readTrades(file, trades, messages, sidesAreQuotes),
+  );
 
   const quoteLedger = new Ledger();
   const symbolsCompare = hasInstrumentIds(first.trades) === hasInstrumentIds(first.quotes);

@@ -47,11 +47,16 @@ interface NegativeSizes {
 
 type RowTest = (row: RowScanner) => Cause | undefined;
 
-/** Adds one file's trades to `rows`. */
-export async function readTrades(file: FileReader, rows: TradeRows, messages: MessageLog | undefined): Promise<void> {
+/** Adds one file's trades to `rows`. With `sidesAreQuotes`, its rows called bid or ask are being read as the quotes. */
+export async function readTrades(
+  file: FileReader,
+  rows: TradeRows,
+  messages: MessageLog | undefined,
+  sidesAreQuotes = false,
+): Promise<void> {
   const negative: NegativeSizes = { rows: 0, firstLine: 0 };
   const before = rows.length;
-  await file.readRows(tradeHandler(file, messages, rows, negative));
+  await file.readRows(tradeHandler(file, messages, rows, negative, sidesAreQuotes));
   const { table, columns } = file.layout;
   if (negative.rows > Math.max(FEW_NEGATIVE_SIZES, MAX_SHARE_NEGATIVE * (rows.length - before))) {
     const problem =
@@ -68,13 +73,14 @@ function tradeHandler(
   messages: MessageLog | undefined,
   rows: TradeRows,
   negative: NegativeSizes,
+  sidesAreQuotes: boolean,
 ): RowHandler {
   const { layout, ledger } = file;
   const { lastPrice, totalVolume, turnover, tradeId, exchange } = layout.columns;
   const priceColumn = layout.columns.price ?? lastPrice ?? 0;
   const sizeColumn = totalVolume ?? turnover ?? layout.columns.size;
   const lobsterType = layout.vendor?.pairsRows ? layout.columns.eventType : undefined;
-  const tests = [...eventTests(file, rows), ...conditionTests(file)];
+  const tests = [...eventTests(file, rows, sidesAreQuotes), ...conditionTests(file)];
   const readSide = sideReader(file);
   return (row) => {
     const time = file.time(row);
@@ -110,7 +116,7 @@ function tradeHandler(
 }
 
 /** Tests that tell trades from the other events in a file. */
-function eventTests({ layout, ledger, numbers }: FileReader, rows: TradeRows): RowTest[] {
+function eventTests({ layout, ledger, numbers }: FileReader, rows: TradeRows, sidesAreQuotes: boolean): RowTest[] {
   const { action, eventType, tickFlags } = layout.columns;
   const tests: RowTest[] = [];
   if (action !== undefined) {
@@ -133,7 +139,9 @@ function eventTests({ layout, ledger, numbers }: FileReader, rows: TradeRows): R
       return undefined;
     }
     if (isSpecial) return 'special_condition';
-    return namesTrades || kind === 'quote' || (isOneSide(kind) && kind.startsWith('best')) ? 'not_a_trade' : undefined;
+    return namesTrades || kind === 'quote' || (isOneSide(kind) && (sidesAreQuotes || kind.startsWith('best')))
+      ? 'not_a_trade'
+      : undefined;
   });
   return tests;
 }
