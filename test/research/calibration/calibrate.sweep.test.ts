@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { calibrate } from '../../../src/research/calibration/calibrate.js';
 import { SAMPLE_MARKET } from '../../../src/research/market-data/synthetic/synthetic-market.js';
-import { marketOf, singlePrintRows, sweepRows } from './markets.js';
+import { marketOf, singlePrintRows, sweepRows, withBooksOffGrid } from './markets.js';
 
 const expectWithin = (value, truth, share) => expect(Math.abs(value / truth - 1)).toBeLessThan(share);
 
@@ -39,5 +39,23 @@ describe('known parameters', () => {
     expectWithin(model.arrivalRate, market.A, 0.1);
     expectWithin(model.arrivalDecay, market.k, 0.1);
     expectWithin(model.longRunVariance, market.alpha, 0.1);
+  });
+
+  test.each([
+    ['floor', true, 1],
+    ['floor', false, 4],
+    ['round', true, 4],
+    ['ceil', true, 1],
+  ])('A and k when prints are on a grid (%s) and books are not: case %#', (rounding, atTouch, spread) => {
+    const onGrid = singlePrintRows({ ...coarse, spreads: [spread], short: 'hidden', sides: true });
+    const { model } = calibrate(marketOf(withBooksOffGrid(onGrid, coarse.tick, rounding, atTouch)));
+    expectWithin(model.arrivalRate, coarse.A, 0.05);
+    expectWithin(model.arrivalDecay, coarse.k, 0.05);
+  });
+
+  test('α withstands noise that multiplies the plain variance', () => {
+    const { model, diagnostics } = calibrate(marketOf(sweepRows({ volOfVariance: 0, noise: 0.01, arrivalRate: 0.1 })));
+    expect(diagnostics.varianceFit.signature[0].plain).toBeGreaterThan(4e-4);
+    expectWithin(model.longRunVariance, 1e-4, 0.1);
   });
 });

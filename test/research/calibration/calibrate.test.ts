@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { calibrate } from '../../../src/research/calibration/calibrate.js';
-import { marketOf, singlePrintRows, sweepRows, withBooksOffGrid } from './markets.js';
+import { marketOf, singlePrintRows, sweepRows } from './markets.js';
 
 const expectWithin = (value, truth, share) => expect(Math.abs(value / truth - 1)).toBeLessThan(share);
 const CONSTANT_VARIANCE = { volOfVariance: 0, seconds: 8000 };
@@ -9,25 +9,6 @@ const baseline = calibrate(marketOf(rows));
 const changeTrades = (change) => rows.map((row) => ('price' in row ? { ...row, ...change(row) } : row));
 
 describe('known parameters', () => {
-  const coarse = { A: 1, k: 50, alpha: 1e-4, tick: 0.01, dt: 0.5, seconds: 10_000 };
-  test.each([
-    ['floor', true, 1],
-    ['floor', false, 4],
-    ['round', true, 4],
-    ['ceil', true, 1],
-  ])('A and k when prints are on a grid (%s) and books are not: case %#', (rounding, atTouch, spread) => {
-    const onGrid = singlePrintRows({ ...coarse, spreads: [spread], short: 'hidden', sides: true });
-    const { model } = calibrate(marketOf(withBooksOffGrid(onGrid, coarse.tick, rounding, atTouch)));
-    expectWithin(model.arrivalRate, coarse.A, 0.05);
-    expectWithin(model.arrivalDecay, coarse.k, 0.05);
-  });
-
-  test('α withstands noise that multiplies the plain variance', () => {
-    const { model, diagnostics } = calibrate(marketOf(sweepRows({ volOfVariance: 0, noise: 0.01, arrivalRate: 0.1 })));
-    expect(diagnostics.varianceFit.signature[0].plain).toBeGreaterThan(4e-4);
-    expectWithin(model.longRunVariance, 1e-4, 0.1);
-  });
-
   test('η comes back, and enters the model only on request', () => {
     const data = marketOf(sweepRows({ ...CONSTANT_VARIANCE, impact: 0.004 }));
     const plain = calibrate(data);
