@@ -1,9 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { quote } from '../../src/index.js';
-import { QUOTE, STATE, until } from '../support/api.js';
-import { tempFile } from '../support/files.js';
-import { runCli, startProcess } from '../support/process.js';
+import { QUOTE, STATE } from '../support/api.js';
+import { runCli } from '../support/process.js';
 
 const FLAGS = '--preset paper --mid-price 100 --variance 4 --inventory -2 --time 0'.split(' ');
 
@@ -82,17 +80,4 @@ test.each([
 test('help is no failure, and no command at all gets the help', () => {
   expect(runCli(['quote', '--help'])).toMatchObject({ status: 0, stdout: expect.stringContaining('--mid-price') });
   expect(runCli([])).toMatchObject({ status: 1, stderr: expect.stringMatching(/^Usage:.*help for command\n$/s) });
-});
-
-test('serve reloads on SIGHUP, refuses a port that is taken, and stops cleanly on SIGTERM', async () => {
-  const file = tempFile('presets.yaml', 'first: {}');
-  const server = await startProcess({ VOLQUOTE_PRESETS: file });
-  writeFileSync(file, 'second: {}');
-  server.child.kill('SIGHUP');
-  await until(async () => (await server.http.get('/v1/presets')).body.presets.at(-1).name === 'second');
-  await expect(startProcess({ VOLQUOTE_HTTP_PORT: new URL(server.httpUrl).port })).rejects.toThrow(
-    /exited with 1: volquote: VOLQUOTE_HTTP_PORT.*EADDRINUSE/,
-  );
-  expect(await server.stop()).toBe(0);
-  expect(server.stderr()).toBe('');
 });

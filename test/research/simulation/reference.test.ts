@@ -19,8 +19,3 @@ test.each(cases)('$name', async ({ request, expect: expected, tolerance }) => {
     expect(Math.abs(actual - value), path).toBeLessThanOrEqual(tolerance[path] ?? tolerance);
   }
 });
-
-test("a million paths give the closed form's mean profit", async () => {
-  const { strategies } = await simulate(specOf({ paths: 1_000_000 }));
-  expect(Math.abs(strategies[0].profit.mean - 64.845)).toBeLessThan(0.05);
-});

@@ -1,0 +1,3 @@
+import { testReferenceSets } from './reference-sets.js';
+
+testReferenceSets(['simulation', 'objective']);
