@@ -35,6 +35,7 @@ export const VARIANT_NOTES: Record<Variant, string> = {
 /** The paper's A·T and k·η, which carry its horizon and impact over to any time unit and price scale. */
 const ARRIVALS_PER_HORIZON = 140;
 const IMPACT_PER_DEPTH = 0.135;
+const PAPER_MID = 100;
 /** In orders. The exact method's work grows with the limit, and with two instruments it grows as the product. */
 const STOCK_LIMIT = 20;
 const OPTION_LIMIT = 10;
@@ -50,6 +51,15 @@ export function tidy(value: number): number {
 
 export function suggestedHorizon({ model }: Preset): number {
   return model?.horizon ?? tidy(ARRIVALS_PER_HORIZON / (model?.arrivalRate ?? ARRIVALS_PER_HORIZON));
+}
+
+/** A preset has no mid, so the page starts from the strike, or from one at which the venue takes the preset's orders. */
+export function suggestedMid({ model, venue }: Preset): number {
+  const { minPrice = -Infinity, maxPrice = Infinity, minNotional = 0 } = venue ?? {};
+  if (model?.option?.strike !== undefined) return model.option.strike;
+  const lowest = Math.max(minPrice, maxPrice > 0 ? minNotional / (model?.orderSize ?? 1) : 2 * maxPrice);
+  if (lowest < PAPER_MID && PAPER_MID < maxPrice) return PAPER_MID;
+  return tidy(maxPrice === Infinity ? 2 * lowest : (lowest + maxPrice) / 2);
 }
 
 function valueAt(preset: Preset, path: string): Value | undefined {

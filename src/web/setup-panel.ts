@@ -5,6 +5,7 @@ import {
   isOptionVariant,
   modelSpecs,
   suggestedHorizon,
+  suggestedMid,
   tidy,
   VARIANT_NOTES,
   type Variant,
@@ -12,8 +13,6 @@ import {
   venueSpecs,
 } from './field-specs.js';
 
-/** A preset has no mid, so the page starts from the paper's, or from the strike. */
-const DEFAULT_MID = 100;
 /** In orders, for a limit that is not a usable number. */
 const DEFAULT_REACH = 10;
 
@@ -136,22 +135,16 @@ export class SetupPanel {
   }
 
   private choosePreset(): void {
-    const { description, variant, model, venue } = this.preset;
+    const { description, variant, model } = this.preset;
     const needsBook = variant === 'VARIANT_ORDER_BOOK';
     byId('preset-description').textContent = needsBook ? `${description} ${NEEDS_BOOK}` : description;
     this.variantSelect.value = needsBook ? 'stock' : shortName(variant ?? 'VARIANT_STOCK');
-    const { minPrice = -Infinity, maxPrice = Infinity } = venue ?? {};
-    const isBounded = maxPrice - minPrice < Infinity && !(minPrice < DEFAULT_MID && DEFAULT_MID < maxPrice);
     const slider = (name: string, label: string, initial: number): [string, SliderField] => [
       name,
       new SliderField({ path: `state.${name}`, label, initial }),
     ];
     this.sliders = Object.fromEntries([
-      slider(
-        'midPrice',
-        'Mid price s',
-        model?.option?.strike ?? (isBounded ? tidy((minPrice + maxPrice) / 2) : DEFAULT_MID),
-      ),
+      slider('midPrice', 'Mid price s', suggestedMid(this.preset)),
       slider('variance', 'Variance ν', model?.longRunVariance ?? 1),
       slider('inventory', 'Inventory q', model?.targetInventory ?? 0),
       slider('optionInventory', 'Option inventory q°', 0),
@@ -166,7 +159,7 @@ export class SetupPanel {
     const { preset, variant } = this;
     const edited = earlier.filter(({ spec, value }) => value !== (spec.preset ?? shownValue(spec.initial)));
     const groups = {
-      'variant-fields': variantSpecs(preset, variant, this.positive('state.midPrice', DEFAULT_MID)),
+      'variant-fields': variantSpecs(preset, variant, this.positive('state.midPrice', suggestedMid(preset))),
       'model-fields': modelSpecs(preset, variant),
       'venue-fields': venueSpecs(preset, variant),
     };

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { BUILT_IN_PRESETS } from '../../src/requests/presets/built-in-presets.js';
 import { curlCommand } from '../../src/web/curl.js';
 import { writeFields } from '../../src/web/field.js';
-import { modelSpecs, VARIANT_NOTES, variantSpecs } from '../../src/web/field-specs.js';
+import { modelSpecs, suggestedMid, VARIANT_NOTES, variantSpecs } from '../../src/web/field-specs.js';
 import { sweepOf } from '../../src/web/quote-chart.js';
 import { httpClient, STATE } from '../support/api.js';
 import { testServer } from '../support/server.js';
@@ -59,4 +59,15 @@ it('writes a curl line that a shell reads back word for word', () => {
     ...['-g', 'http://[::1]:8080/v1/quotes', '-H', 'Authorization: Bearer key'],
     ...['-H', 'Content-Type: application/json', '-d', JSON.stringify(body)],
   ]);
+});
+
+it.each([
+  [{}, 100],
+  [{ minPrice: -10 }, 100],
+  [{ minPrice: 0.01, maxPrice: 0.99 }, 0.5],
+  [{ maxPrice: 1 }, 0.5],
+  [{ minPrice: 500 }, 1000],
+  [{ minNotional: 100 }, 16_000],
+])('under the rules %j the page opens on a mid of %d, where orders can be placed', (venue, mid) => {
+  expect(suggestedMid({ model: { orderSize: 0.0125 }, venue })).toBe(mid);
 });
