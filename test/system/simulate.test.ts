@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { tempFile, tempFolder } from '../support/files.js';
+import { followGuide, guideNamed } from '../support/guides.js';
 import { runCli } from '../support/process.js';
 
 const RUN = '--mid-price 100 --variance 4 --inventory 6 --time 0 --scheme paper --paths 200 --seed 1 --threads 1';
@@ -64,4 +65,12 @@ it('volquote frontier prints a row for each risk aversion, and writes the chosen
   const rows = readCsv(csv);
   expect(rows).toHaveLength(2 * 201);
   expect(rows[201]).toEqual({ riskAversion: '0.5', time: '0', mean: '6', std: '0' });
+});
+
+it('the guide runs as written, and the service gives the profit that the command printed', async () => {
+  const { cwd, output, outputs } = await followGuide(guideNamed('simulate-a-strategy'));
+  expect(outputs.at(-1).trim()).toBe(/^Profit +([\d.]+) ±/m.exec(output)[1]);
+  for (const report of ['simulation.html', 'frontier.html']) {
+    expect(readFileSync(join(cwd, report), 'utf8')).toContain('<svg');
+  }
 });
