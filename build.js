@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
 process.chdir(import.meta.dirname);
 
@@ -102,11 +102,11 @@ for (const [name, folder] of Object.entries(KERNELS)) {
 }
 
 /** Node takes about a millisecond to load each module, so an entry's own modules are joined into a few files. */
-async function bundle(...entries) {
+async function bundle(entries, shared = []) {
   const { build } = await import('rolldown');
   await build({
     input: Object.fromEntries(entries.map((entry) => [entry, `dist/${entry}.js`])),
-    external: /^(?!dist\/)[@a-z][^:]|^node:/,
+    external: [/^(?!dist\/)[@a-z][^:]|^node:/, ...shared.map((module) => resolve(`dist/${module}.js`))],
     platform: 'node',
     output: { dir: 'dist', chunkFileNames: 'chunks/[name]-[hash].js' },
   });
@@ -121,8 +121,10 @@ await step('typescript', ['src', 'tsconfig.json'], ['dist/index.js'], async () =
   cpSync('src/web/static', 'dist/web/static', { recursive: true });
   tool('tsc');
   // Joined together, the library and the client share one error class.
-  await bundle('index', 'client/index', 'errors');
-  await bundle('cli/main');
+  await bundle(['index', 'client/index', 'errors']);
+  await bundle(['cli/main']);
+  // A thread must throw the error class that thread-main.js knows.
+  await bundle(['jobs/task-worker', 'jobs/intake/intake-worker', 'runtime/threads/solve-worker'], ['errors']);
   chmodSync('dist/cli/main.js', 0o755);
 });
 
