@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { syntheticCsv } from '../../src/research/market-data/synthetic/synthetic-files.js';
 import { SAMPLE_MARKET } from '../../src/research/market-data/synthetic/synthetic-market.js';
 import { httpClient, LONG_JOB, QUOTE, simulationJob, until } from '../support/api.js';
+import { sharedServer } from '../support/server.js';
 
 const MARKET = { ...SAMPLE_MARKET, seconds: 1800 };
 const upload = (text) => ({ name: 'upload.csv', content: Buffer.from(text).toString('base64') });
@@ -34,15 +35,16 @@ const idsOf = (jobs) => jobs.map(({ id }) => id);
  * thread, unless `threads` says otherwise.
  */
 export function describeBackend(name, open) {
-  const start = async (flags = {}) => {
-    const server = await open(flags);
-    onTestFinished(() => server.close());
-    const list = async (query = '') => (await server.http.get(`/v1/jobs?${query}`).expect(200)).body;
-    const cancel = async (id) => (await server.http.post(`/v1/jobs/${id}:cancel`, {}).expect(200)).body;
-    return { ...server, list, cancel };
-  };
-
   describe(`the ${name} back end`, () => {
+    const borrow = sharedServer(open);
+    const start = async (flags = undefined) => {
+      const server = await (flags ? open(flags) : borrow());
+      if (flags) onTestFinished(() => server.close());
+      const list = async (query = '') => (await server.http.get(`/v1/jobs?${query}`).expect(200)).body;
+      const cancel = async (id) => (await server.http.post(`/v1/jobs/${id}:cancel`, {}).expect(200)).body;
+      return { ...server, list, cancel };
+    };
+
     it('accepts a job, runs it and shows it over both transports', async () => {
       const { http, grpc } = await start();
       const { body: created, headers } = await http.post('/v1/jobs', simulationJob()).expect(202);

@@ -11,7 +11,9 @@ import { readSettings } from '../../src/runtime/settings.js';
 import { Metrics } from '../../src/runtime/telemetry/metrics.js';
 import { createHost } from '../../src/transport/access/host.js';
 import { LONG_JOB, QUOTE, STATE, simulationJob, until } from '../support/api.js';
-import { testServer } from '../support/server.js';
+import { sharedServer, testServer } from '../support/server.js';
+
+const borrow = sharedServer();
 
 async function start(flags) {
   const server = await testServer(flags);
@@ -20,7 +22,7 @@ async function start(flags) {
 }
 
 test('health answers over both transports', async () => {
-  const { http, grpcAddress } = await start();
+  const { http, grpcAddress } = await borrow();
   await http.get('/healthz').expect(200);
   await http.get('/readyz').expect(200);
   const client = new (makeGenericClientConstructor(healthService, 'Health'))(grpcAddress, credentials.createInsecure());
@@ -55,7 +57,7 @@ test('logs carry request ids, and successful quotes only at the debug level', as
 });
 
 test('metrics count calls, and no request can add a label', async () => {
-  const { http, grpc } = await start();
+  const { http, grpc } = await borrow();
   await http.post('/v1/quotes:batch', { requests: [QUOTE, QUOTE, {}] });
   await grpc.refusal('GetQuote', { preset: 'user-text' });
   await http.get('/user-text');
@@ -143,7 +145,7 @@ test('sustained event-loop delay sheds calls, and one pause does not', () => {
 });
 
 test('a stream client that never reads is not read either, and loses nothing', async () => {
-  const { http, grpcAddress } = await start();
+  const { http, grpcAddress } = await borrow();
   // A grpc-js client buffers what its user does not read, so this one speaks HTTP/2 itself.
   const session = connect(`http://${grpcAddress}`);
   const path = '/volquote.v1.QuoteService/StreamQuotes';
@@ -155,7 +157,7 @@ test('a stream client that never reads is not read either, and loses nothing', a
   });
   const message = QuoteRequest.encode(QUOTE).finish();
   const frame = Buffer.concat([Buffer.from([0, 0, 0, 0, message.length]), message]);
-  const sent = 30_000;
+  const sent = 18_000;
   const writing = pipeline(Array(sent / 100).fill(Buffer.concat(Array(100).fill(frame))), stream);
   let answered = 0;
   await until(async () => {

@@ -17,6 +17,15 @@ export function until(read, timeout = 150_000) {
   return vi.waitUntil(read, { timeout, interval: 25 });
 }
 
+/** The sum of a metric's series whose line holds every one of `parts`. */
+export function metricIn(text, name, parts) {
+  const isWanted = (line) => line.split(/[{ ]/)[0] === name && parts.every((part) => line.includes(part));
+  return text
+    .split('\n')
+    .filter(isWanted)
+    .reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
+}
+
 /** supertest against a URL, with shortcuts for jobs. `key` goes with every request. */
 export function httpClient(url, key) {
   const agent = supertest(url);
@@ -37,14 +46,7 @@ export function httpClient(url, key) {
       }),
     endedJob: (id) => client.jobWhen(id, (job) => job.endTime !== undefined),
     runJob: async (body) => client.endedJob((await client.createJob(body)).id),
-    /** The sum of a metric's series whose line holds every one of `parts`. */
-    async metric(name, ...parts) {
-      const lines = (await client.get('/metrics').expect(200)).text.split('\n');
-      const series = lines.filter(
-        (line) => line.split(/[{ ]/)[0] === name && parts.every((part) => line.includes(part)),
-      );
-      return series.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
-    },
+    metric: async (name, ...parts) => metricIn((await client.get('/metrics').expect(200)).text, name, parts),
   };
   return client;
 }

@@ -1,6 +1,7 @@
 import { chmodSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { runJob } from '../../src/index.js';
 import { LONG_JOB, QUOTE, simulationJob, until } from '../support/api.js';
 import { tempFolder } from '../support/files.js';
 import { CLI, startProcess } from '../support/process.js';
@@ -18,6 +19,38 @@ async function expectRefusal(http, folder) {
   expect(body.error).toMatchObject({ reason: 'JOB_STORE_UNAVAILABLE', message: expect.stringContaining(folder) });
   await http.quote(QUOTE);
 }
+
+const asJson = (value) => JSON.parse(JSON.stringify(value));
+
+test.each(['SIGKILL', 'SIGTERM'])(
+  'accepted jobs survive %s, and finish with the same result after a restart',
+  async (signal) => {
+    const env = { VOLQUOTE_DATA_DIR: tempFolder(), VOLQUOTE_THREADS: '1' };
+    const first = await startProcess(env);
+    const finished = await first.http.runJob(simulationJob());
+    const running = await first.http.createJob(simulationJob({ paths: 1_000_000, steps: 200, seed: undefined }));
+    await first.http.jobWhen(running.id, ({ progress }) => progress > 0);
+    const queued = await first.http.createJob(simulationJob());
+    await first.stop(signal);
+
+    const second = await startProcess(env);
+    expect(await second.http.job(finished.id)).toEqual(finished);
+    expect((await second.http.endedJob(queued.id)).result).toEqual(finished.result);
+    // The seed was chosen at creation, and the spec is enough to run the job again.
+    expect((await second.http.endedJob(running.id)).result).toEqual(asJson((await runJob(running.spec)).result));
+    await second.stop();
+  },
+);
+
+test('a second process on the same data folder is refused, and harms nothing', async () => {
+  const env = { VOLQUOTE_DATA_DIR: tempFolder() };
+  for (const _ of ['a new store', 'an existing one']) {
+    const first = await startProcess(env);
+    await expect(startProcess(env)).rejects.toThrow(/exited with 1: .* is in use by another volquote process/);
+    expect((await first.http.runJob(simulationJob())).state).toBe('JOB_STATE_SUCCEEDED');
+    await first.stop();
+  }
+});
 
 test('a full folder refuses new jobs, keeps stored and running ones, and recovers', async () => {
   const env = { VOLQUOTE_DATA_DIR: tempFolder(), VOLQUOTE_THREADS: '1' };

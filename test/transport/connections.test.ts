@@ -3,22 +3,30 @@ import { Agent, get, request } from 'node:http';
 import { connect as connectHttp2 } from 'node:http2';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { QuoteRequest } from '../../src/contract/generated/volquote/v1/quote.js';
 import { connectionLimit } from '../../src/transport/connections.js';
 import { LONG_JOB, QUOTE, until } from '../support/api.js';
 import { testServer } from '../support/server.js';
 
+// These tests mostly wait for timers, so they run together, each on a server of its own.
+const servers = [];
+const sockets = [];
+afterAll(async () => {
+  for (const socket of sockets) socket.destroy();
+  await Promise.all(servers.map((server) => server.close()));
+});
+
 async function start(flags) {
   const server = await testServer(flags);
-  onTestFinished(() => server.close());
+  servers.push(server);
   return server;
 }
 
 async function silentConnection(address) {
   const socket = connect(Number(address.split(':').at(-1)), '127.0.0.1');
-  onTestFinished(() => socket.destroy());
+  sockets.push(socket);
   await once(socket, 'connect');
   return socket.on('error', () => undefined).resume();
 }
@@ -40,7 +48,7 @@ test.each([
   expect(connectionLimit(10_000, 1, files)).toBe(connections);
 });
 
-test('at the cap the longest idle connection makes room, on either port, and a busy one never does', async () => {
+test.concurrent('at the cap the longest idle connection makes room, on either port, and a busy one never does', async () => {
   const server = await start({ maxConnections: 3 });
   const stream = server.grpc.streamQuotes().on('error', () => undefined);
   await answers(stream);
@@ -55,7 +63,7 @@ test('at the cap the longest idle connection makes room, on either port, and a b
   newer.destroy();
 });
 
-test('when every connection is busy, a new one is closed at once', async () => {
+test.concurrent('when every connection is busy, a new one is closed at once', async () => {
   const server = await start({ maxConnections: 1 });
   const stream = server.grpc.streamQuotes().on('error', () => undefined);
   await answers(stream);
@@ -64,7 +72,7 @@ test('when every connection is busy, a new one is closed at once', async () => {
   expect(await gauge(server, 'volquote_connections_dropped_total{reason="limit"}')).toBe(1);
 });
 
-test('idle connections are closed, and quiet streams are not', async () => {
+test.concurrent('idle connections are closed, and quiet streams are not', async () => {
   const server = await start({ idleTimeout: 0.2 });
   const { id } = await server.grpc.call('CreateJob', LONG_JOB);
   const waiting = await server.grpc.call('CreateJob', LONG_JOB);
@@ -80,7 +88,7 @@ test('idle connections are closed, and quiet streams are not', async () => {
   await server.grpc.call('GetQuote', QUOTE);
 });
 
-test('a market stream outlasts the idle time and the cap, and ends with a reason at shutdown', async () => {
+test.concurrent('a market stream outlasts the idle time and the cap, and ends with a reason at shutdown', async () => {
   const server = await start({ idleTimeout: 0.05, maxConnections: 3, shutdownTimeout: 170 });
   const tick = { preset: 'paper', inventory: 0, events: [{ time: 0 }] };
   const webSocket = new WebSocket(`${server.httpUrl.replace('http', 'ws')}/v1/quotes:stream`);
@@ -104,7 +112,7 @@ test('a market stream outlasts the idle time and the cap, and ends with a reason
   expect([code, String(reason), error.details]).toEqual([1001, 'SHUTTING_DOWN', 'the service is shutting down']);
 });
 
-test('an old gRPC connection takes no new calls, fails none, and keeps its stream', async () => {
+test.concurrent('an old gRPC connection takes no new calls, fails none, and keeps its stream', async () => {
   const server = await start({ grpcMaxConnectionAge: 0.1 });
   const stream = server.grpc.streamQuotes().on('error', () => undefined);
   await answers(stream);
@@ -115,7 +123,7 @@ test('an old gRPC connection takes no new calls, fails none, and keeps its strea
   await answers(stream);
 });
 
-test('through the drain the service is not ready, serves on, and sends HTTP clients elsewhere', async () => {
+test.concurrent('through the drain the service is not ready, serves on, and sends HTTP clients elsewhere', async () => {
   const server = await start({ drainSeconds: 2 });
   const agent = new Agent({ keepAlive: true });
   const ask = async (path) => (await once(get(server.httpUrl + path, { agent }), 'response'))[0].resume();
@@ -145,7 +153,7 @@ async function beginUploads(server) {
   return { upload, body, call: call.resume(), rest: Buffer.concat([Buffer.from([message.length]), message]) };
 }
 
-test('a slow upload is answered after shutdown has begun, over both transports', async () => {
+test.concurrent('a slow upload is answered after shutdown has begun, over both transports', async () => {
   const server = await start({ shutdownTimeout: 150 });
   const { upload, body, call, rest } = await beginUploads(server);
   const answered = Promise.all([once(upload, 'response'), once(call, 'trailers')]);
@@ -158,7 +166,7 @@ test('a slow upload is answered after shutdown has begun, over both transports',
   await closed;
 });
 
-test('an upload that never ends is cut at the deadline', async () => {
+test.concurrent('an upload that never ends is cut at the deadline', async () => {
   const server = await start({ shutdownTimeout: 0.05 });
   const { upload, call } = await beginUploads(server);
   call.on('error', () => undefined);

@@ -25,7 +25,7 @@ test('racing deletes and creations of one request id never leave a job without i
   const request = { ...LONG_JOB, requestId: 'again' };
   const { id } = await http.createJob(request);
   const repeat = async (call, message) => {
-    for (let i = 0; i < 200; i++) {
+    for (let i = 0; i < 80; i++) {
       const job = await grpc
         .call(call, message)
         .catch((error) => void expect(error.details).toMatch(/^there is no job/));

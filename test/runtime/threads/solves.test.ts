@@ -10,7 +10,7 @@ import { TableCache } from '../../../src/runtime/threads/table-cache.js';
 import { createHost } from '../../../src/transport/access/host.js';
 import { optionModel } from '../../models/options/pricing-models.js';
 import { httpClient, LONG_JOB, QUOTE, STATE, until } from '../../support/api.js';
-import { testServer } from '../../support/server.js';
+import { sharedServer, testServer } from '../../support/server.js';
 
 const exact = (model = {}, state = {}) => ({
   ...QUOTE,
@@ -26,6 +26,8 @@ const slow = (riskAversion = 0.1) => ({
   state: { ...STATE, optionInventory: 0 },
 });
 
+const borrow = sharedServer();
+
 async function start(flags) {
   const server = await testServer(flags);
   onTestFinished(() => server.close());
@@ -33,19 +35,20 @@ async function start(flags) {
 }
 
 test('many waiting requests share one solve, and later ones find it cached', async () => {
-  const { http } = await start();
+  const { http } = await borrow();
+  const tables = await http.metric('volquote_solver_cache_tables');
   const quotes = await Promise.all(
     [0, 1, 2, 3, 4, 5].map((inventory) => http.quote(exact({}, { inventory, midPrice: 50 + inventory }))),
   );
   expect(quotes.every(({ errorEstimate }) => errorEstimate > 0 && errorEstimate < 1e-3)).toBe(true);
   await http.quote(exact({}, { variance: 3, time: 0.5 }));
   expect(await http.metric('volquote_solves_total', 'solved')).toBe(1);
-  expect(await http.metric('volquote_solver_cache_tables')).toBe(1);
+  expect(await http.metric('volquote_solver_cache_tables')).toBe(tables + 1);
   expect(await http.metric('volquote_solver_cache_lookups_total', 'hit')).toBeGreaterThan(0);
 });
 
 test('a moving mid and another strike cause no new solve', async () => {
-  const { http } = await start();
+  const { http } = await borrow();
   for (const [midPrice, strike] of [
     [100, 100],
     [140, 100],
@@ -62,7 +65,7 @@ test('a moving mid and another strike cause no new solve', async () => {
 });
 
 test('a quote or a price that its grid does not resolve says so, over both transports', async () => {
-  const { http, grpc } = await start();
+  const { http, grpc } = await borrow();
   const warning = (figure) => [{ reason: 'option_error_above_tolerance', message: expect.stringMatching(figure) }];
   const correlated = { preset: 'paper-option', model: { volOfVariance: 1.5, correlation: 1 } };
   const quoteAt = (variance) => http.quote({ ...correlated, state: { ...STATE, variance, optionInventory: 1 } });
@@ -78,14 +81,15 @@ test('a quote or a price that its grid does not resolve says so, over both trans
 });
 
 test('a far variance widens the solve, and an answer does not depend on what was asked before', async () => {
-  const { http } = await start();
-  const before = await http.quote(exact());
-  expect((await http.quote(exact({}, { variance: 900 }))).stock.spread).toBeGreaterThan(before.stock.spread + 0.5);
-  expect(await http.quote(exact())).toEqual(before);
+  const { http } = await borrow();
+  const model = { inventoryLimit: 9 };
+  const before = await http.quote(exact(model));
+  expect((await http.quote(exact(model, { variance: 900 }))).stock.spread).toBeGreaterThan(before.stock.spread + 0.5);
+  expect(await http.quote(exact(model))).toEqual(before);
 });
 
 test('an oversized problem is refused without a solve', async () => {
-  const { http } = await start();
+  const { http } = await borrow();
   expect((await http.post('/v1/quotes', exact({ inventoryLimit: 1e8 })).expect(400)).body.error.reason).toBe(
     'PROBLEM_TOO_LARGE',
   );
@@ -126,10 +130,11 @@ test('a batch past its deadline starts no more solves', async () => {
 });
 
 test('a solve does not wait behind a job', async () => {
-  const { http } = await start();
+  const { http } = await borrow();
   const { id } = await http.createJob(LONG_JOB);
   await http.jobWhen(id, ({ progress }) => progress > 0);
-  await http.quote(exact());
+  await http.quote(exact({ inventoryLimit: 8 }));
+  expect(await http.metric('volquote_solves_total')).toBe(1);
   expect((await http.job(id)).state).toBe('JOB_STATE_RUNNING');
 });
 
