@@ -1,9 +1,9 @@
 import type { Preset } from '../contract/generated/volquote/v1/model.js';
 import type { FollowMarketRequest } from '../contract/generated/volquote/v1/quote.js';
 import type { TrackerSetup } from '../quoting/live/market-tracker.js';
-import { checkTracking, trackingOf } from '../quoting/live/tracking.js';
+import { checkTracking, overlayTracking, trackingOf } from '../quoting/live/tracking.js';
 import { Faults } from './faults.js';
-import { overlay, overlayVenue } from './overrides.js';
+import { overlayVenue } from './overrides.js';
 import type { Presets } from './presets/presets.js';
 import { type ResolvedSetup, resolveSetup } from './resolve-setup.js';
 
@@ -44,7 +44,7 @@ function resolveParameters(given: Parameters, preset: Preset | undefined): Follo
   }
   faults.throwIfAny();
   const { tickSize } = overlayVenue(preset?.venue, given.venue);
-  const tracking = trackingOf(overlay(preset?.tracking, given.tracking) ?? {}, model, tickSize);
+  const tracking = trackingOf(overlayTracking(preset?.tracking, given.tracking), model, tickSize);
   checkTracking(tracking, (field, description) => faults.add(`tracking.${field}`, description));
   faults.throwIfAny();
   return { quoting, model, tracking, maxBookAge: stockVenue.maxBookAge };

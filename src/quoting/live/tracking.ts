@@ -13,6 +13,15 @@ const INTERVAL_TICKS = 3;
 const INTERVAL_DEPTHS = 2;
 const HALF_LIFE_INTERVALS = 50;
 
+/** A request's settings over a preset's. A half-life that the request's interval outlasts gives way to the default. */
+export function overlayTracking(preset: GivenTracking = {}, given: GivenTracking = {}): GivenTracking {
+  const fits = (preset.varianceHalfLife ?? 0) >= (given.varianceInterval ?? 0);
+  return {
+    varianceInterval: given.varianceInterval ?? preset.varianceInterval,
+    varianceHalfLife: given.varianceHalfLife ?? (fits ? preset.varianceHalfLife : undefined),
+  };
+}
+
 /** Fills in defaults, which come from the model and never from the market to be followed. */
 export function trackingOf(
   given: GivenTracking,

@@ -1,6 +1,7 @@
 import { enumNames } from '../../contract/enum-names.js';
 import { METHODS, STRATEGIES, VARIANTS } from '../../contract/enums.js';
 import { type BacktestRequest, FillRule } from '../../contract/generated/volquote/v1/backtest.js';
+import { overlayTracking } from '../../quoting/live/tracking.js';
 import { type BacktestSpec, backtestSettings, checkBacktest } from '../../research/backtest/spec.js';
 import { checkSizing } from '../../research/calibration/position-sizing.js';
 import { Faults } from '../faults.js';
@@ -36,8 +37,7 @@ export function resolveBacktest(request: BacktestRequest, presets: Presets): Bac
     model: withoutUnusedSettings(overlayModel(preset?.model, request.model), variant),
     venue,
     latency: request.latency ?? (variant === 'order_book' ? named?.model?.orderBook?.latency : undefined),
-    varianceInterval: request.varianceInterval ?? preset?.tracking?.varianceInterval,
-    varianceHalfLife: request.varianceHalfLife ?? preset?.tracking?.varianceHalfLife,
+    ...overlayTracking(preset?.tracking, request),
     strategies: request.strategies.length > 0 ? request.strategies : [ownStrategy, 'STRATEGY_SYMMETRIC'],
   };
   if (walks) checkSizing(calibrationRequestOf(completed));

@@ -1,6 +1,7 @@
 import type { BacktestRequest } from '../../contract/generated/volquote/v1/backtest.js';
 import type { CalibrationRequest, CalibrationResult } from '../../contract/generated/volquote/v1/calibration.js';
 import type { Model, Preset } from '../../contract/generated/volquote/v1/model.js';
+import { overlayTracking } from '../../quoting/live/tracking.js';
 import { overlayModel, overlayVenue } from '../overrides.js';
 
 // In a walk-forward backtest the market's parameters come from each day's calibration, and the trader's from the request.
@@ -46,15 +47,13 @@ type Calibrated = Pick<CalibrationResult, 'variant' | 'model' | 'venue' | 'track
 
 /** The plain backtest of one day. What the request gives wins over the calibration. */
 export function withCalibration(request: BacktestRequest, calibrated: Calibrated): BacktestRequest {
-  const { varianceInterval = calibrated.tracking?.varianceInterval, varianceHalfLife } = request;
   return {
     ...request,
     // The data may not identify an impact.
     variant: calibrationRequestOf(request).includeImpact ? calibrated.variant : request.variant,
     model: overlayModel(calibrated.model, request.model),
     venue: overlayVenue(calibrated.venue, request.venue),
-    varianceInterval,
-    varianceHalfLife: varianceHalfLife ?? calibrated.tracking?.varianceHalfLife,
+    ...overlayTracking(calibrated.tracking, request),
   };
 }
 

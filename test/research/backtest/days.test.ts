@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { backtestConclusion } from '../../../src/report/results/backtest-conclusion.js';
+import { resolveBacktest } from '../../../src/requests/backtest/resolve.js';
 import { calibrationResult } from '../../../src/requests/calibration-result.js';
 import { Presets } from '../../../src/requests/presets/presets.js';
+import { resolveFollow } from '../../../src/requests/resolve-follow.js';
 import { backtest } from '../../../src/research/backtest/backtest.js';
 import { joinBacktests } from '../../../src/research/backtest/join.js';
 import { readMarketData } from '../../../src/research/market-data/index.js';
@@ -59,6 +61,24 @@ test('a preset gives a walk its choices, and nothing that was estimated', async 
   const model = { ...DEALER.model, inventoryLimit: 800, arrivalDecay: 1 };
   const presets = new Presets([{ name: 'old', model, tracking }]);
   expect((await run(DAYS, { walkForward: 2, typicalPosition: 200, preset: 'old' }, presets)).days).toEqual(walked.days);
+});
+
+test('an interval that outlasts the calibrated half-life brings a half-life of its own', async () => {
+  const presets = new Presets([
+    { name: 'desk', model: DEALER.model, tracking: { varianceInterval: 1, varianceHalfLife: 30 } },
+  ]);
+  const request = { preset: 'desk', strategies: [], markOutHorizons: [] };
+  const halfLives = (varianceInterval) => [
+    resolveBacktest({ ...request, varianceInterval }, presets).varianceHalfLife,
+    resolveFollow({ preset: 'desk', method: 'METHOD_ASYMPTOTIC', tracking: { varianceInterval } }, presets).tracking
+      .varianceHalfLife,
+  ];
+  expect([undefined, 30, 40].flatMap(halfLives)).toEqual([30, 30, 30, 30, 2000, 2000]);
+  expect((await run(DAYS.slice(0, 2), { ...WALK, varianceInterval: 1e5 })).days).toHaveLength(1);
+});
+
+test('a US stock whose trades name no exchange is pointed out once', () => {
+  expect(walked.warnings.filter((warning) => warning.includes('off-exchange prints'))).toHaveLength(1);
 });
 
 test('a day after too little data is skipped with a warning, and a walk with no other day fails', async () => {
