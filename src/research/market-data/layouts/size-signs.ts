@@ -71,8 +71,13 @@ export function isTurnover(prices: ArrayLike<number>, sizes: ArrayLike<number>):
   const telling = new Set<number>();
   let multiples = 0;
   let areWhole = true;
-  for (let i = 0; i < rows; i++) areWhole &&= Number.isInteger(sizes[i]);
-  const rounding = areWhole ? ROUNDING_OF_MONEY.toUnits : ROUNDING_OF_MONEY.toCents;
+  let inTens = 0;
+  for (let i = 0; i < rows; i++) {
+    areWhole &&= Number.isInteger(sizes[i]);
+    if (sizes[i] % 10 === 0) inTens++;
+  }
+  // Round lots of a stock near 50 or 100 are nearly multiples of its price, and rounded money is seldom in tens.
+  const rounding = areWhole && inTens < rows / 2 ? ROUNDING_OF_MONEY.toUnits : ROUNDING_OF_MONEY.toCents;
   for (let i = 0; i < rows; i++) {
     const count = Math.round(sizes[i] / prices[i]);
     if (count < 1 || Math.abs(sizes[i] - count * prices[i]) > rounding + 1e-6) continue;
