@@ -124,7 +124,8 @@ export async function checkPrints(files: ReadFiles, { book, tradesKept, farLines
   let [orders, outsiders] = [0, 0];
   let lastCompared = Number.NEGATIVE_INFINITY;
   for (let print = 0; print < tradesKept; print++) {
-    const [low, high] = [bid[book[print]], ask[book[print]]];
+    const low = bid[book[print]];
+    const high = ask[book[print]];
     const offset = price[print] - (low + high) / 2;
     const isOutside = Math.abs(offset) > 3 * (high - low);
     if (!isOutside && near.length < MOST_PAIRS) near.push(line[print]);

@@ -62,8 +62,20 @@ export class PeriodBuilder {
   build(order: EventOrder): void {
     const { columns, length } = this.files.quotes;
     const { time, mark, line } = columns;
+    const { trades } = this.files;
+    const tradeTime = trades.columns.time;
     for (let start = 0, end = 0; start < length; start = end) {
       const now = time[start];
+      // Most instants have one book, and no trade since the book before.
+      if (
+        start + 1 < length &&
+        time[start + 1] !== now &&
+        this.nextTrade < trades.length &&
+        tradeTime[this.nextTrade] > now
+      ) {
+        this.takeQuote(end++, false);
+        continue;
+      }
       let lastMarked = -1;
       for (; end < length && time[end] === now; end++) {
         if (mark[end] === BEFORE_TRADE || mark[end] === AFTER_TRADE) lastMarked = end;
