@@ -185,3 +185,30 @@ it('numbers that never reach 60 in their seconds are the digits of a clock', asy
   );
   expect(data.quotes.time.at(-1)).toBe(8 * 3600 + 399);
 });
+
+describe('columns that only look like marks', () => {
+  it.each([
+    ['type', ['liquidation', 'trade', 'trade']],
+    ['kind', ['print', 'sweep']],
+    ['note', ['', 'cross-checked']],
+    ['margin_mode', ['isolated', 'cross']],
+    ['name', ['Block Inc']],
+    ['asset', ['ADL']],
+    ['market', ['NYSE', 'ARCA']],
+  ])('leave every trade in: %s of %j', async (name, values) => {
+    await readSame(
+      tradeFile(
+        prints.map((print, i) => ({ ...print, [name]: values[i % values.length] })),
+        name,
+      ),
+      QUOTES,
+    );
+  });
+
+  it('need not name the instrument as the other file does', async () => {
+    await readSame(
+      tradeFile(labelled(prints, { ticker: 'AA' }), 'ticker'),
+      quoteFile(labelled(books, { market: 'spot' }), 'market'),
+    );
+  });
+});

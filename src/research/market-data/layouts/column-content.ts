@@ -1,9 +1,9 @@
 import { NumberReader } from '../cells/number-reader.js';
 import { groupBy, nearlyAll, plainName, type SampleRow, sampleColumn, type Table } from '../cells/table.js';
 import type { ReadSettings } from '../read-options.js';
-import { lookupName, type Role, USUAL_NAMES } from './column-names.js';
+import { isVagueName, lookupName, type Role, USUAL_NAMES } from './column-names.js';
 import { type ColumnChoices, type Columns, columnNamed, isSettled } from './columns.js';
-import { isSpecialWord, isTaqCondition } from './conditions.js';
+import { isSpecialKind, isTaqCondition } from './conditions.js';
 import { eventKindOf, isOneSide } from './events.js';
 import { isRunningTotal, repeatsLastTrade, standsBetweenTrades } from './size-signs.js';
 
@@ -68,6 +68,12 @@ function rowsOfOneSymbol({ table: { sample }, columns: { symbol = -1 } }: Named)
 /** The column that holds the symbol asked for is the symbol's, whatever its name. */
 function findInstrument(file: Named, symbol: string | undefined): void {
   const { columns } = file;
+  for (const role of ['symbol', 'contract'] as const) {
+    // Plain words under a vague name are left to the check for one market, which sees whether their prices differ.
+    const values = distinct(file, columns[role]);
+    const areWords = values.length > 1 && values.every((value) => /^[a-z ]+$/i.test(value));
+    if (areWords && isVagueName(file.names[columns[role] ?? -1])) assign(file, role, undefined);
+  }
   const holdsSymbol = (values: string[]): boolean =>
     values.some((value) => value.toUpperCase() === symbol?.toUpperCase());
   const mayBeElsewhere = symbol !== undefined && !holdsSymbol(distinct(file, columns.symbol));
@@ -109,8 +115,13 @@ function findEvents(file: Named): void {
 function findTradeMarks(file: Named): void {
   const { table, names, columns } = file;
   const namesKinds = (values: string[]): boolean =>
-    values.length <= 10 && values.some((value) => value === 'MARKET' || isSpecialWord(value));
-  if (columns.tradeType === undefined) assign(file, 'tradeType', findByContent(file, [], namesKinds));
+    values.length <= 10 &&
+    // Beside `isolated`, `cross` is a way to hold margin.
+    !values.some((value) => /^isolated$/i.test(value)) &&
+    (values.includes('MARKET') || values.some(isSpecialKind));
+  const kinds = columns.tradeType ?? findByContent(file, [], namesKinds);
+  const marksAll = table.sample.every(({ cells }) => isSpecialKind(cells[kinds ?? -1] ?? ''));
+  if (columns.tradeType === undefined && !marksAll) assign(file, 'tradeType', kinds);
   const fewestIds = plainName(names[columns.tradeId ?? -1] ?? '') === 'id' ? DISTINCT_IDS * table.sample.length : 0;
   if (distinct(file, columns.tradeId).length <= Math.max(1, fewestIds)) assign(file, 'tradeId', undefined);
 }

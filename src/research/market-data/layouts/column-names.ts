@@ -22,9 +22,9 @@ const COMMON_NAMES = {
   expiry:
     'expiration expiry expirationdate expirydate expdate expirydt exdate maturity maturitydate contractmonth deliverymonth',
   strike: 'strike strikeprice strikepx strikeprc strikepr exerciseprice',
-  right: 'right putcall callput optiontype optiontyp opttype cp optionright cpflag putorcall',
+  right: 'right putcall callput optiontype optiontyp opttype optionright cpflag putorcall',
   exchange:
-    'exchange ex exch exchangecode exchangeid venue publisherid mic marketcenter venueid venuename venuecode publisher ecn exchangename',
+    'exchange ex exch exchangecode exchangeid venue publisherid mic marketcenter venueid venuename venuecode publisher ecn',
   action: 'action',
   eventType: 'eventtype ticktype type messagetype msgtype recordtype updatetype event kind',
   tickFlags: '',
@@ -69,7 +69,7 @@ const QUOTE_NAMES = {
   ask: `${sideNames('ask ofr offer', PRICE_ENDINGS)} priceask 申卖价一`,
   bidSize: `${sideNames('bid', SIZE_ENDINGS)} sizebid 申买量一`,
   askSize: `${sideNames('ask ofr offer', SIZE_ENDINGS)} sizeask 申卖量一`,
-  exchange: `${COMMON_NAMES.exchange} lp liquidityprovider provider mmid`,
+  exchange: `${COMMON_NAMES.exchange} lp liquidityprovider mmid`,
   venue: '',
   price: PRICE_NAMES,
   size: SIZE_NAMES,
@@ -95,6 +95,11 @@ export function lookupName(name: string): string {
   const plain = plainName(name);
   if (ALL_NAMES.has(plain)) return plain;
   return plainName(name.replace(/\(.*\)$|\/\P{ASCII}.*$/u, '')).replace(QUALIFIED_TIME, '$1');
+}
+
+/** Whether a column with this name may as well hold a venue, a condition or a kind of product as an instrument. */
+export function isVagueName(name: string | undefined): boolean {
+  return /^(code|market|product|security|contract)$/.test(lookupName(name ?? ''));
 }
 
 export function isColumnName(name: string): boolean {

@@ -23,6 +23,8 @@ const EXTENDED_HOURS_BIT = 0x2000;
 
 const SPECIAL_WORDS =
   /insurance|(^|[^a-z])(adl|otc|rfq|efp|efs)(trade|[^a-z]|$)|deleverag|block|auction|cross|settle|referential|off.?(book|market)|negotiat|cancel|bust/i;
+const SPECIAL_KINDS =
+  /^(insurance(fund)?|adl|otc|rfq|block|(opening|closing)?(auction|cross)|settlement|offbook|bust)(trade)?$/i;
 const OFF_EXCHANGE = /^(d|finra.*|.*trf.*|x?adf|fin[nyc]|xoff|sint|dark|off.?exchange)$/i;
 
 /** What a cell of conditions says. Without known codes, only words count. */
@@ -47,6 +49,11 @@ export function isTaqCondition(text: string): boolean {
 /** A kind of trade that is settled away from the book, such as `INSURANCE_FUND` or `BlockTrade`. */
 export function isSpecialWord(text: string): boolean {
   return SPECIAL_WORDS.test(text);
+}
+
+/** Such a kind and nothing else, so that it tells what its column is. `Block Inc` and `blockchain` do not. */
+export function isSpecialKind(text: string): boolean {
+  return SPECIAL_KINDS.test(text.replace(/[\s_-]/g, ''));
 }
 
 export function isOffExchange(exchange: string, vendorCodes: readonly string[] = []): boolean {

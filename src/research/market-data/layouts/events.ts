@@ -18,6 +18,11 @@ export function eventKindOf(text: string): EventKind {
   return EVENT_WORDS.find(([, words]) => words.test(word))?.[0] ?? 'other';
 }
 
+/** Whether a word, beside rows called trades, names a kind of trade that meets the book as they do. */
+export function isBookTrade(text: string): boolean {
+  return /^(liquidation|sweep|iso|odd.?lot|regular|partial.?fill|fill)$/i.test(text);
+}
+
 export function isOneSide(kind: EventKind): boolean {
   return kind.endsWith('bid') || kind.endsWith('ask');
 }

@@ -25,7 +25,7 @@ export interface Layout {
 }
 
 /** Under these names a row is its venue's own book. Under others it may be the best of all, and name who set it. */
-const OWN_BOOK = /^(venue|publisher|ecn|lp|(liquidity)?provider|mmid)(id|name|code)?$/;
+const OWN_BOOK = /^(venue|publisher|ecn|lp|liquidityprovider|mmid)(id|name|code)?$/;
 const EXAMPLES = { trades: 'time,price,size', quotes: 'time,bid,bidSize,ask,askSize' };
 
 export function findTradeLayout(table: Table, settings: ReadSettings): Layout {

@@ -1,5 +1,7 @@
 import type { FileKind } from '../bytes/unpack.js';
+import { plainName, sampleColumn } from '../cells/table.js';
 import { dataError, optionName } from '../data-error.js';
+import { isVagueName } from '../layouts/column-names.js';
 import { hasInstrumentIds, type Layout } from '../layouts/layout.js';
 import { FileReader } from './file-reader.js';
 import type { FileSet } from './file-set.js';
@@ -64,7 +66,7 @@ export async function readFiles(set: FileSet, onProgress: (fraction: number) => 
   );
 
   const quoteLedger = new Ledger();
-  const symbolsCompare = hasInstrumentIds(first.trades) === hasInstrumentIds(first.quotes);
+  const symbolsCompare = nameInstrumentsAlike(first.trades, first.quotes, tradeFilter.found.symbol);
   const quoteFilter = new InstrumentFilter(settings, {
     ...tradeFilter.found,
     symbol: symbolsCompare ? tradeFilter.found.symbol : undefined,
@@ -85,6 +87,16 @@ export async function readFiles(set: FileSet, onProgress: (fraction: number) => 
   return { set, trades, quotes, tradeLedger, quoteLedger, timeline, instrument };
 }
 
+/** Whether the quotes must have the trades' symbol. A vendor's numbers need not, nor a column such as `market` without it. */
+function nameInstrumentsAlike(trades: Layout, quotes: Layout, symbol: string | undefined): boolean {
+  const [ofTrades, ofQuotes] = [trades, quotes].map(({ names, columns }) =>
+    plainName(names[columns.symbol ?? -1] ?? ''),
+  );
+  const isInDoubt = ofTrades !== ofQuotes && (isVagueName(ofTrades) || isVagueName(ofQuotes));
+  if (isInDoubt && !sampleColumn(quotes.table, quotes.columns.symbol).includes(symbol ?? '')) return false;
+  return hasInstrumentIds(trades) === hasInstrumentIds(quotes);
+}
+
 /** Files that are joined may differ in their columns' order, but not in what a row means. */
 function checkAlike(layout: Layout, first: Layout): void {
   const roles = ['totalVolume', 'lastPrice', 'venue', 'time'] as const;
@@ -96,6 +108,7 @@ function checkAlike(layout: Layout, first: Layout): void {
 }
 
 export function noUsableRows(ledger: Ledger, kind: FileKind, detail?: string): Error {
-  const problem = `none of its ${ledger.rowsRead} rows of ${kind} can be used (${ledger.describeLeftOut()})`;
+  const fix = ledger.count('off_exchange') > ledger.rowsRead / 2 ? `; see ${optionName('keepOffExchange')}` : '';
+  const problem = `none of its ${ledger.rowsRead} rows of ${kind} can be used (${ledger.describeLeftOut()})${fix}`;
   return dataError('NO_USABLE_ROWS', ledger.name, detail ? `${problem}. ${detail}` : problem);
 }

@@ -3,7 +3,7 @@ import { CellCache } from '../cells/cell-cache.js';
 import type { RowScanner } from '../cells/row-scanner.js';
 import { dataError, optionName } from '../data-error.js';
 import { conditionOf, isOffExchange, isSet, isSpecialWord } from '../layouts/conditions.js';
-import { eventKindOf, isOneSide, TICK_FLAGS } from '../layouts/events.js';
+import { eventKindOf, isBookTrade, isOneSide, TICK_FLAGS } from '../layouts/events.js';
 import { conditionCodesOf } from '../layouts/layout.js';
 import { sideReader } from './aggressor.js';
 import type { FileReader, RowHandler } from './file-reader.js';
@@ -128,13 +128,22 @@ function eventTests({ layout, ledger, numbers }: FileReader, rows: TradeRows, si
   if (eventType === undefined || layout.vendor?.pairsRows) return tests;
 
   // A type such as "bid" or "limit" may describe a trade. It cannot once any row of the file is called a trade.
-  const events = new CellCache((text) => ({ kind: eventKindOf(text), isSpecial: isSpecialWord(text) }));
-  const firstRow = rows.length;
+  const events = new CellCache((text) => ({
+    kind: eventKindOf(text),
+    isSpecial: isSpecialWord(text),
+    meetsBook: isBookTrade(text),
+  }));
+  let firstRow = rows.length;
   let namesTrades = false;
   tests.push((row) => {
-    const { kind, isSpecial } = events.ofCell(row, eventType);
+    const { kind, isSpecial, meetsBook } = events.ofCell(row, eventType);
+    if (meetsBook) {
+      // At the top of the file, it must outlast the rows that the first trade takes back.
+      if (!namesTrades && firstRow === rows.length) firstRow++;
+      return undefined;
+    }
     if (kind === 'trade') {
-      if (!namesTrades) while (rows.length > firstRow) ledger.leaveOut('not_a_trade', rows.columns.line[--rows.length]);
+      while (!namesTrades && rows.length > firstRow) ledger.leaveOut('not_a_trade', rows.columns.line[--rows.length]);
       namesTrades = true;
       return undefined;
     }
