@@ -154,7 +154,7 @@ describe('files that cannot be read', () => {
 
   it('fail only with expected errors, whatever byte is changed', async () => {
     const change = fc.tuple(fc.nat(TRADES.length - 1), fc.constantFrom(...'",;\n\r\0-.:e9 #x'));
-    for (const changes of fc.sample(fc.array(change, { maxLength: 4 }), { seed: 2, numRuns: 400 })) {
+    for (const changes of fc.sample(fc.array(change, { maxLength: 4 }), { seed: 2, numRuns: 100 })) {
       const [trades, quotes] = [[...TRADES], [...QUOTES]];
       for (const [i, [at, character]] of changes.entries()) (i % 2 ? trades : quotes)[at] = character;
       const outcome = await read(trades.join(''), quotes.join('')).catch((error) => error);

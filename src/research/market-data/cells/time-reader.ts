@@ -287,9 +287,9 @@ function withoutClock(text: string): string {
 
 /** The one order that fits every date in the sample, as when one of them is 31/01/2024. */
 function evidentDateOrder({ table, columns }: TimeColumns): DateOrder | undefined {
-  const dates = new Set(
-    [columns.date, columns.time].flatMap((column) => sampleColumn(table, column)).map(withoutClock),
-  );
+  const cells = [columns.date, columns.time].flatMap((column) => sampleColumn(table, column));
+  const minutes = new Set(cells.map((cell) => (cell.includes(':') ? cell.slice(0, cell.indexOf(':') + 3) : cell)));
+  const dates = new Set([...minutes].map(withoutClock));
   const readings = [...dates].map(dateReadings).filter(({ size }) => size > 0);
   const orders = [...(readings[0]?.keys() ?? [])].filter((order) => readings.every((date) => date.has(order)));
   return orders.length === 1 ? orders[0] : undefined;

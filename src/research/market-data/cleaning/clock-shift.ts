@@ -48,15 +48,15 @@ export function findClockShift(
 
   if (new Set([...sampled].map((print) => price[print])).size < FEWEST_PRICES) return undefined;
 
-  const misfitAt = (shift: number): Misfit | undefined => {
-    const distances = new Float64Array(sampled.size);
+  const distances = new Float64Array(sampled.size);
+  const misfitAt = (shift: number, largestShare = 1): Misfit | undefined => {
     let [judged, outside] = [0, 0];
     for (const print of sampled) {
       const now = time[print] + shift * NANOSECONDS_PER_SECOND;
       const book = firstAtOrAfter(bookTime, now, 0, quotes.length) - 1;
       if (book < 0 || now - bookTime[book] > OLDEST_BOOK || !(bid[book] > 0 && ask[book] > 0)) continue;
       distances[judged] = Math.max(0, bid[book] - price[print], price[print] - ask[book]);
-      if (distances[judged++] > 0) outside++;
+      if (distances[judged++] > 0 && ++outside > largestShare * sampled.size) return undefined;
     }
     if (judged < Math.max(FEWEST_PRINTS, sampled.size / 5)) return undefined;
     const nearest = distances
@@ -70,7 +70,7 @@ export function findClockShift(
 
   let best = { shift: 0, distance: MOST_DISTANCE_LEFT * unshifted.distance };
   for (const shift of SHIFTS) {
-    const misfit = misfitAt(shift);
+    const misfit = misfitAt(shift, unshifted.share - SMALLEST_GAIN);
     if (misfit && misfit.share <= unshifted.share - SMALLEST_GAIN && misfit.distance < best.distance)
       best = { shift, distance: misfit.distance };
   }
