@@ -17,7 +17,7 @@ const READ_FLAGS: Record<keyof ReadOptions, readonly [string, string]> = {
   quoteLotSize: ['--quote-lot-size <number>', "multiply the quotes' sizes by this: 100 for round lots"],
   symbol: ['--symbol <symbol>', 'the instrument to keep from files that hold several'],
   exchange: ['--exchange <code>', 'the exchange to keep from files that hold several'],
-  where: ['--where <list>', 'keep the rows whose columns hold these values: strike=6000,right=C'],
+  where: ['--where <list>', 'keep the rows whose columns hold these values, or do not: strike=6000,cond!=X'],
   keepOffExchange: ['--keep-off-exchange', 'keep prints that were reported off the exchanges'],
   missingSide: ['--missing-side <meaning>', 'what a blank or 0 price in a quote means: empty or unchanged'],
   tradeTimeShift: ['--trade-time-shift <number>', "seconds to add to the trades' times, when the two clocks differ"],

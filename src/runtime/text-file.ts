@@ -39,6 +39,9 @@ export function readDataFile(path: string | 0, reason: string): unknown {
     refuseJsonComment(text);
     const document = parseDocument(text, { merge: true, stringKeys: true });
     const [problem] = [...document.errors, ...document.warnings];
+    const spaced = text.split('\n').findIndex((line) => /^ *([\w"]+:)?\u00a0/.test(line));
+    if (problem !== undefined && spaced >= 0)
+      throw new Error(`line ${spaced + 1} has a no-break space; type a plain one`);
     if (problem !== undefined) throw new Error(problem.message.split('\n')[0].replace(/:$/, ''));
     return document.toJS();
   } catch (cause) {

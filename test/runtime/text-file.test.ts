@@ -13,6 +13,10 @@ test.each([
   expect(() => read(text)).toThrow(`line ${line} has a comment, which JSON does not allow`);
 });
 
+test('a no-break space after a key is named, with its line', () => {
+  expect(() => read('a: 1\nb:\u00a02\nc: 3')).toThrow('line 2 has a no-break space');
+});
+
 test('a file that was pasted with its Markdown fence says so', () => {
   expect(() => read('```json\n{}\n```')).toThrow('line 1 is a Markdown fence');
 });
