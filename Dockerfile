@@ -14,6 +14,8 @@ RUN chmod -R a+rX dist package.json healthcheck.js
 
 FROM node:24-bookworm-slim
 ENV NODE_ENV=production VOLQUOTE_HOST=0.0.0.0 VOLQUOTE_DATA_DIR=/data
+# Otherwise glibc keeps the freed blocks of tables and batches, and resident memory creeps up.
+ENV MALLOC_MMAP_THRESHOLD_=131072
 WORKDIR /app
 RUN install -d -o node -g node /data
 COPY --from=build /app/node_modules node_modules
