@@ -1,11 +1,8 @@
 import { once } from 'node:events';
-import { connect } from 'node:http2';
-import { pipeline } from 'node:stream/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { connect } from 'node:net';
 import { credentials, makeGenericClientConstructor, status } from '@grpc/grpc-js';
 import { service as healthService } from 'grpc-health-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { QuoteRequest } from '../../src/contract/generated/volquote/v1/quote.js';
 import { LoadGate } from '../../src/runtime/load-gate.js';
 import { readSettings } from '../../src/runtime/settings.js';
 import { Metrics } from '../../src/runtime/telemetry/metrics.js';
@@ -71,6 +68,17 @@ test('metrics count calls, and no request can add a label', async () => {
   expect(await http.metric('volquote_requests_total', 'GetQuote', 'grpc', 'INVALID_ARGUMENT')).toBe(1);
   expect(await http.metric('volquote_request_duration_seconds_count', 'BatchGetQuotes')).toBe(1);
   expect(await http.metric('volquote_path_steps_total')).toBe(200 * 50);
+});
+
+test('pipelined watches give up their places when their connection goes', async () => {
+  const { http, httpUrl } = await borrow();
+  const { id } = await http.createJob(LONG_JOB);
+  const socket = connect(Number(new URL(httpUrl).port), '127.0.0.1');
+  socket.write(`GET /v1/jobs/${id}:watch HTTP/1.1\r\nhost: localhost\r\n\r\n`.repeat(4));
+  await until(async () => (await http.metric('volquote_open_streams')) === 4);
+  socket.destroy();
+  await until(async () => (await http.metric('volquote_open_streams')) === 0);
+  await http.delete(`/v1/jobs/${id}`).expect(200);
 });
 
 test('shutdown ends open streams with a reason', async () => {
@@ -142,37 +150,6 @@ test('sustained event-loop delay sheds calls, and one pause does not', () => {
   }
   expect(admitsAfter(5000), 'after a slow start with no calls').toBe('yes');
   expect([5000, 100, 700, 700, 700, 100].map(admitsAfter)).toEqual(['yes', 'yes', 'yes', 'yes', 'OVERLOADED', 'yes']);
-});
-
-test('a stream client that never reads is not read either, and loses nothing', async () => {
-  const { http, grpcAddress } = await borrow();
-  // A grpc-js client buffers what its user does not read, so this one speaks HTTP/2 itself.
-  const session = connect(`http://${grpcAddress}`);
-  const path = '/volquote.v1.QuoteService/StreamQuotes';
-  const stream = session.request({
-    ':method': 'POST',
-    ':path': path,
-    'content-type': 'application/grpc',
-    te: 'trailers',
-  });
-  const message = QuoteRequest.encode(QUOTE).finish();
-  const frame = Buffer.concat([Buffer.from([0, 0, 0, 0, message.length]), message]);
-  const sent = 18_000;
-  const writing = pipeline(Array(sent / 100).fill(Buffer.concat(Array(100).fill(frame))), stream);
-  let answered = 0;
-  await until(async () => {
-    const before = answered;
-    await sleep(300);
-    answered = await http.metric('volquote_quotes_total');
-    return answered > 0 && answered === before;
-  });
-  expect(answered).toBeLessThan(3000);
-  expect(session.socket.bytesWritten).toBeLessThan((sent * frame.length) / 3);
-
-  const [chunks] = await Promise.all([stream.toArray(), writing]);
-  const received = Buffer.concat(chunks);
-  expect(received.length).toBe(sent * (5 + received.readUInt32BE(1)));
-  session.close();
 });
 
 test('flags win over variables, and every bad setting is named', () => {

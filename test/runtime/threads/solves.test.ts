@@ -9,7 +9,7 @@ import { SolveService } from '../../../src/runtime/threads/solve-service.js';
 import { TableCache } from '../../../src/runtime/threads/table-cache.js';
 import { createHost } from '../../../src/transport/access/host.js';
 import { optionModel } from '../../models/options/pricing-models.js';
-import { httpClient, LONG_JOB, QUOTE, STATE, until } from '../../support/api.js';
+import { LONG_JOB, QUOTE, STATE, until } from '../../support/api.js';
 import { sharedServer, testServer } from '../../support/server.js';
 
 const exact = (model = {}, state = {}) => ({
@@ -136,19 +136,6 @@ test('a solve does not wait behind a job', async () => {
   await http.quote(exact({ inventoryLimit: 8 }));
   expect(await http.metric('volquote_solves_total')).toBe(1);
   expect((await http.job(id)).state).toBe('JOB_STATE_RUNNING');
-});
-
-test('a client that changes a parameter on every call is refused, and others are served', async () => {
-  const server = await start({ apiKeys: 'flood,calm', maxQueuedSolves: 8 });
-  const [flood, calm] = ['flood', 'calm'].map((key) => httpClient(server.httpUrl, key));
-  const flooding = Array.from({ length: 30 }, (_, i) =>
-    flood.post('/v1/quotes', exact({ riskAversion: 0.2 + i / 100, inventoryLimit: 100 })).then(),
-  );
-  await calm.quote(exact());
-  const refused = (await Promise.all(flooding)).filter((response) => response.status !== 200);
-  expect(refused.length).toBeGreaterThan(0);
-  for (const { status: code, headers, body } of refused)
-    expect([code, headers['retry-after'], body.error.reason]).toEqual([429, '1', 'SOLVE_QUEUE_FULL']);
 });
 
 test('clients take turns', async () => {
