@@ -22,6 +22,8 @@ import { type Shard, WorkStore } from './work-store.js';
 const UPKEEP_MS = 1000;
 /** How many jobs move from the store to the queue at a time. */
 const REFILL_JOBS = 32;
+/** A shard that has found no room in this many tries is taken to be too large for the workers. */
+const MAX_SHORTAGES = 10;
 
 type Process = Pick<Runtime, 'settings' | 'metrics' | 'logger'>;
 
@@ -152,7 +154,7 @@ export class RedisWorker {
       attempt.signal.throwIfAborted();
       if (thread.signal.aborted) return undefined;
       // Another worker, or this one later, may have what is lacking now.
-      if (isShortage(error)) throw error;
+      if (isShortage(error) && attempt.count < MAX_SHORTAGES) throw error;
       if (error instanceof VolquoteError) return { error: error.toData() };
       this.host.logger.error({ job: jobIdOf(shard.run), shard: shard.name, err: error }, 'a shard failed');
       return { error: { status: 'INTERNAL', reason: 'INTERNAL', message: errorDetailOf(error).message } };

@@ -30,6 +30,8 @@ export interface WorkItem<Data> {
 export interface Attempt {
   /** Aborts when the worker shuts down, or gives way. */
   readonly signal: AbortSignal;
+  /** How many times workers have taken the item, this time included. */
+  readonly count: number;
   /** Throws if the work keeps killing its workers. */
   checkSurvivable(): void;
 }
@@ -155,7 +157,7 @@ export class WorkQueue<Data> {
     };
     let release: () => Promise<unknown> = () => job.moveToCompleted(null, token, false);
     try {
-      await consumer.handle(job.data, { signal, checkSurvivable });
+      await consumer.handle(job.data, { signal, count: job.attemptsStarted, checkSurvivable });
     } catch (error) {
       if (!signal.aborted) this.logger.warn({ item: job.id, cause: messageOf(error) }, 'left work for another worker');
       release = () => (signal.aborted ? job.moveToWait(token) : job.moveToDelayed(Date.now() + DEFER_MS, token));

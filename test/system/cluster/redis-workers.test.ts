@@ -5,6 +5,7 @@ import { LONG_JOB, simulationJob, until } from '../../support/api.js';
 import { tempFolder } from '../../support/files.js';
 import { runCli, startProcess } from '../../support/process.js';
 import { startRedis, startReplica, startWorker, stopCluster } from '../../support/redis.js';
+import { run } from '../../support/shell.js';
 
 const LARGE = simulationJob({ strategies: ['closed_form', 'symmetric'], paths: 600_000, steps: 200 });
 /** The closed form runs once more, to find the symmetric strategy's spread. */
@@ -92,14 +93,32 @@ describe('replicas and workers', () => {
     expect(await worker.stop()).toBe(0);
     expect(await redis.command('KEYS', '*:active')).toEqual([]);
     expect(await redis.command('KEYS', '*:lock')).toEqual([]);
-    const [run] = await redis.command('LRANGE', 'volquote:jobs:wait', 0, -1);
-    expect(run).toContain(id);
+    const [item] = await redis.command('LRANGE', 'volquote:jobs:wait', 0, -1);
+    expect(item).toContain(id);
 
     // BullMQ's count of the workers that went silent with this job.
-    await redis.command('HSET', `volquote:jobs:${run}`, 'stc', 10);
+    await redis.command('HSET', `volquote:jobs:${item}`, 'stc', 10);
     await startWorker(redis);
     expect(await api.http.endedJob(id)).toMatchObject({ state: 'JOB_STATE_FAILED', error: { status: 'INTERNAL' } });
     await until(async () => (await redis.workKeys()).length === 0);
+  });
+
+  it('put off a shard for which they lack memory, and fail its job at the tenth try', async () => {
+    const redis = await startRedis();
+    const [api, worker] = await Promise.all([startReplica(redis), startWorker(redis)]);
+    const { pid } = worker.child;
+    const addressSpace = 1024 * Number(/VmSize:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+    await run('prlimit', [`--pid=${pid}`, `--as=${addressSpace + 2 ** 28}:`]);
+    const { id } = await api.http.createJob(simulationJob({ paths: 8 }));
+    const { item } = await worker.logged('left work for another worker');
+    expect((await api.http.job(id)).state).toBe('JOB_STATE_RUNNING');
+    // BullMQ's count of the times that it was taken.
+    await redis.command('HSET', ...(await redis.command('KEYS', `*:${item}`)), 'ats', 9);
+    expect(await api.http.endedJob(id)).toMatchObject({
+      state: 'JOB_STATE_FAILED',
+      error: { reason: 'OUT_OF_RESOURCES' },
+    });
+    expect(worker.logs.filter(({ msg }) => msg === 'left work for another worker').length).toBeLessThan(9);
   });
 
   it('carry an upload of 32 MiB', async () => {

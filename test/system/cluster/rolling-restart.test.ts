@@ -40,7 +40,9 @@ defaults
   await until(() => fetch(`http://127.0.0.1:${front.http}/readyz`).catch(() => false));
 }
 
-test('a rolling restart of two replicas behind a proxy, under steady HTTP and gRPC load, fails no call', async () => {
+test('a rolling restart of two replicas behind a proxy, under steady HTTP and gRPC load, fails no call', async ({
+  annotate,
+}) => {
   const redis = await startRedis();
   const [front, ...ports] = [await freePorts(), await freePorts(), await freePorts()];
   const launch = ({ http, grpc }) =>
@@ -104,7 +106,8 @@ test('a rolling restart of two replicas behind a proxy, under steady HTTP and gR
     loading = false;
     await load;
   }
-  expect({ failed: failures.length, kinds: [...new Set(failures)] }, JSON.stringify(answered)).toEqual({
+  await annotate(`answered ${answered.http} HTTP and ${answered.grpc} gRPC calls, and failed ${failures.length}`);
+  expect({ failed: failures.length, kinds: [...new Set(failures)] }).toEqual({
     failed: 0,
     kinds: [],
   });
