@@ -18,7 +18,7 @@ function run(args) {
 
 const tableRow = (cells) => `| ${cells.join(' | ')} |\n`;
 const TAQ = filesOf('taq-xxx', 'trades.csv', 'quotes.csv.gz');
-const IBM = filesOf('lean-ibm', '20131007_trade.zip', '20131007_quote.zip', '--keep-off-exchange');
+const IBM = filesOf('lean-ibm', '20131007_trade.zip', '20131007_quote.zip');
 const BINANCE = filesOf('binance-ethusdt', 'trades.csv.gz', 'quotes.csv.gz');
 
 // The ranges are those of simple estimators: plain variances at 1 s to 5 min, 1 over the mean distance of all prints
@@ -26,7 +26,12 @@ const BINANCE = filesOf('binance-ethusdt', 'trades.csv.gz', 'quotes.csv.gz');
 describeWithData('real markets', ['market-data'], () => {
   test.each([
     ['taq-xxx', TAQ, { variance: [8.5e-5, 9.6e-5], decay: [55, 56], rate: [0.07, 0.07] }],
-    ['lean-ibm', IBM, { variance: [8.4e-5, 9.8e-5], decay: [56, 60], rate: [0.37, 0.37] }],
+    ['lean-ibm', IBM, { variance: [8.4e-5, 9.8e-5] }],
+    [
+      'lean-ibm --keep-off-exchange',
+      [...IBM, '--keep-off-exchange'],
+      { variance: [8.4e-5, 9.8e-5], decay: [56, 60], rate: [0.37, 0.37] },
+    ],
     ['binance-ethusdt', BINANCE, { variance: [0.07, 0.19], decay: [11, 19], rate: [14 / 4, 14 / 2] }],
   ])('%s calibrates near simple estimators, as documented', (set, files, rough) => {
     const { model, state, venue, diagnostics } = run(['calibrate', ...files]);
