@@ -18,6 +18,9 @@ export function venueFor<Venue extends VenueSettings>({ orderBook }: Model, venu
   return { ...venue, postOnly: true, ...(!hasGrid && { tickSize: orderBook.tickSize }) };
 }
 
+/** An order of more than so many times the fitted size gets a warning. */
+const LARGEST_ORDER = 2;
+
 // A quote runs to its end before the next starts, so all the quotes of one fit share a quoter.
 const quoters = new WeakMap<OrderBookFit, BookQuoter>();
 const feelessRules = new WeakMap<VenueRules, VenueRules>();
@@ -49,6 +52,7 @@ export function quoteOrderBook(
   leg.closedReason = 'no_edge';
   if (!(leg.bestBid < leg.bestAsk)) return quoteLeg(feeless, model, leg, Infinity, Infinity, warnings);
 
+  warnUnlikeFit(quoter, leg, state, warnings);
   quoter.view.moveTo(leg.bestBid, leg.bestAsk, state);
   quoter.rest(state);
   const top = quoter.choose(model, rules, leg, leg.inventory, distances);
@@ -60,6 +64,18 @@ export function quoteOrderBook(
   describe(quoter.bid, quote.bid);
   describe(quoter.ask, quote.ask);
   return quote;
+}
+
+function warnUnlikeFit(quoter: BookQuoter, leg: Leg, state: OrderBookState, warnings: QuoteWarning[]): void {
+  if (quoter.usesSizes && Number.isNaN(state.bidSize + state.askSize)) {
+    const message =
+      'the fit uses the sizes at the best prices, and takes a missing one at its worst; send both sizes, or calibrate on quotes without them';
+    warnings.push({ reason: 'unlike_fit', message });
+  }
+  if (leg.orderSize > LARGEST_ORDER * quoter.fittedSize) {
+    const message = `orders of ${leg.orderSize} are filled on worse terms than those of ${quoter.fittedSize} that were fitted; calibrate with this order size`;
+    warnings.push({ reason: 'unlike_fit', message });
+  }
 }
 
 /** The deeper levels of a ladder are new orders. */
@@ -87,6 +103,8 @@ class BookQuoter {
   readonly view: BookView;
   readonly bid: LevelChoice;
   readonly ask: LevelChoice;
+  readonly usesSizes: boolean;
+  readonly fittedSize: number;
   private readonly tickSize: number;
 
   constructor(fit: OrderBookFit) {
@@ -94,6 +112,8 @@ class BookQuoter {
     this.view = new BookView(fit);
     this.bid = new LevelChoice(book, this.view.bid);
     this.ask = new LevelChoice(book, this.view.ask);
+    this.usesSizes = fit.terms.some((term) => term.feature === 'imbalance');
+    this.fittedSize = fit.orderSize;
     this.tickSize = fit.tickSize;
   }
 

@@ -1,4 +1,4 @@
-import { FEATURES } from '../../../models/order-book/features.js';
+import { FEATURES, type Feature } from '../../../models/order-book/features.js';
 import { FOLDS } from './blocks.js';
 import { type Design, predict, type Rows } from './design.js';
 import { addRow, byFeature, columnsOf, Gram, NO_VARIANCE } from './normal-equations.js';
@@ -28,8 +28,16 @@ const COLUMNS = columnsOf([
   'moves_2',
   'moves_4',
 ]);
-/** The ridge penalty on each weight, in fills. */
-const PENALTY = 10;
+/**
+ * Where each weight is drawn to, and how hard, in fills. A day twice as busy brings about twice the fills, which the
+ * slow features of one day vary too little to show.
+ */
+const PRIORS: Partial<Record<Feature, { weight: number; penalty: number }>> = {
+  constant: { weight: 0, penalty: 0 },
+  trades_4: { weight: 0.7, penalty: 100 },
+  moves_4: { weight: 0, penalty: 100 },
+};
+const PRIOR = COLUMNS.map((column) => PRIORS[FEATURES[column]] ?? { weight: 0, penalty: 10 });
 const MAX_STEPS = 40;
 /** Newton's steps are cut to this length, and end below the tolerance. */
 const [MAX_STEP, TOLERANCE] = [0.7, 0.01];
@@ -61,7 +69,7 @@ export function fitRate(
   for (let step = 0; step < MAX_STEPS; step++) {
     const renews = length > SHORT_STEP;
     if (renews) curvature = new Gram(COLUMNS);
-    const slope = observed.map((sum, i) => sum - (i === 0 ? 0 : PENALTY * weights[i]));
+    const slope = observed.map((sum, i) => sum - PRIOR[i].penalty * (weights[i] - PRIOR[i].weight));
     const current = byFeature(COLUMNS, weights);
     for (const row of waitingRows) {
       const expected = (waits.samples[row].weight * Math.exp(predict(waits, row, current))) / meanSize;
@@ -69,7 +77,7 @@ export function fitRate(
       addRow(slope, COLUMNS, waits.features, row, -expected);
     }
     const move = curvature.solve(slope, (i) =>
-      i === 0 ? 0 : curvature.variance(i) > NO_VARIANCE ? PENALTY : Infinity,
+      i === 0 || curvature.variance(i) > NO_VARIANCE ? PRIOR[i].penalty : Infinity,
     );
     length = Math.max(...move.map(Math.abs));
     for (let i = 0; i < move.length; i++) weights[i] += move[i] * Math.min(1, MAX_STEP / length);
