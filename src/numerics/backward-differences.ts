@@ -1,5 +1,7 @@
-import { derivativeWeights } from './polynomial-stencil.js';
 import type { Workspace } from './workspace.js';
+
+/** Where the predictor's weights begin, after the formula's. */
+const PREDICTOR = 4;
 
 /** The levels that a formula remembers, newest first. */
 export interface Past {
@@ -17,8 +19,6 @@ export class BackwardDifferences {
   predicted: Float64Array;
   trial: Float64Array;
   implicitStep = 0;
-  /** The formula for y′: the weight of the new level, then those of the past ones. */
-  slopeWeights: readonly number[] = [];
   private time = 0;
   /** Newest first. */
   private readonly times = [0];
@@ -54,24 +54,37 @@ export class BackwardDifferences {
   prepare(time: number): number {
     const { times, past, weights, known, order } = this;
     this.time = time;
-    this.slopeWeights = derivativeWeights([time].concat(times.slice(0, order)), time, 1);
-    this.implicitStep = 1 / this.slopeWeights[0];
+    let inverseStep = 0;
+    for (let back = 0; back < order; back++) inverseStep += 1 / (time - times[back]);
+    this.implicitStep = 1 / inverseStep;
     // Until the past is long enough, the missing levels count with the weight 0.
-    for (let back = 0; back < order; back++) weights[back] = -this.slopeWeights[back + 1] * this.implicitStep;
-    weights.set(derivativeWeights(times, time, 0), 4);
+    for (let back = 0; back < times.length; back++) {
+      // The level's Lagrange polynomial at the new time. The formula's own weight is the slope of that through one more.
+      let basis = 1;
+      for (let other = 0; other < times.length; other++) {
+        if (other !== back) basis *= (time - times[other]) / (times[back] - times[other]);
+        if (other === order - 1 && back < order) weights[back] = basis / (time - times[back]) / inverseStep;
+      }
+      weights[PREDICTOR + back] = basis;
+    }
     if (this.spareLevels === 0) this.predicted = this.trial;
-    const level = (back: number): number => (past[back] ?? past[0]).byteOffset;
+    const latest = past[0];
     return this.space.call.combineLevels(
-      level(0),
-      level(1),
-      level(2),
-      level(3),
-      level(4),
+      latest.byteOffset,
+      (past[1] ?? latest).byteOffset,
+      (past[2] ?? latest).byteOffset,
+      (past[3] ?? latest).byteOffset,
+      (past[4] ?? latest).byteOffset,
       weights.byteOffset,
       known.byteOffset,
       this.predicted.byteOffset,
       known.byteLength,
     );
+  }
+
+  /** What `known` would be for a number that had these values at the past levels, newest first. */
+  knownOf(values: readonly number[]): number {
+    return values.slice(0, this.order).reduce((sum, value, back) => sum + this.weights[back] * value, 0);
   }
 
   /** What `trial` adds to the global error: the largest weighted entry. */
@@ -97,7 +110,8 @@ export class BackwardDifferences {
   accept(): void {
     this.times.unshift(this.time);
     this.past.unshift(this.trial);
-    this.times.splice(this.levels);
-    this.trial = this.past.splice(this.levels)[0] ?? this.space.doubles(this.known.length);
+    if (this.times.length > this.levels) this.times.pop();
+    const oldest = this.past.length > this.levels ? this.past.pop() : undefined;
+    this.trial = oldest ?? this.space.doubles(this.known.length);
   }
 }

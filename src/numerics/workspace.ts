@@ -4,7 +4,8 @@ import { builtFile } from '../package-files.js';
 /** The functions of a kernel by name. They take arrays by `byteOffset`, and its assembly/ folder documents them. */
 export type KernelCalls<Name extends string> = Readonly<Record<Name | SharedCall, (...numbers: number[]) => number>>;
 
-type SharedCall = 'freeMemory' | 'addMultiple' | 'largest' | 'largestGap' | 'dot' | 'combineLevels' | 'blendSlices';
+type SharedCall =
+  'freeMemory' | 'addMultiple' | 'largest' | 'largestGap' | 'dot' | 'combineLevels' | 'blendSlices' | 'pool';
 
 const PAGE_BYTES = 2 ** 16;
 const ALIGNMENT = 64;
@@ -69,6 +70,18 @@ export class Workspace<Name extends string = never> {
 
   dot(first: Float64Array, second: Float64Array, weights: Float64Array): number {
     return this.call.dot(first.byteOffset, second.byteOffset, first.byteLength, weights.byteOffset, weights.byteLength);
+  }
+
+  /**
+   * Raises each of a table's error sizes to the largest within two places along every axis, since at one point the
+   * errors of two solutions may cancel. `counts` are the axes, fastest first, with `width` sizes at each point.
+   */
+  poolNearby(sizes: Float32Array, width: number, counts: readonly number[]): void {
+    let stride = 4 * width;
+    for (const count of counts) {
+      if (count > 1) this.call.pool(sizes.byteOffset, sizes.byteLength, stride, count);
+      stride *= count;
+    }
   }
 
   private allocate(bytes: number): number {

@@ -2,11 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { closedDistances } from '../../dist/models/core/policy.js';
 import { rangeOf } from '../../dist/models/core/state.js';
-import { gridDifferences } from '../../dist/models/options/exact/compare.js';
+import { gridDifferences, largestServed } from '../../dist/models/options/exact/compare.js';
 import { planExactOption, solveExactOption } from '../../dist/models/options/exact/index.js';
 import { march } from '../../dist/models/options/exact/march.js';
 import { planPricer } from '../../dist/models/options/plan-pricer.js';
-import { axisNodes } from '../../dist/numerics/sinh-axis.js';
 import { simulate } from '../../dist/research/simulation/index.js';
 import { presetModel } from './support/preset-model.js';
 
@@ -73,13 +72,7 @@ function measureColdSolve() {
 function largestError(model, resolution) {
   const { problem } = planExactOption(model, rangeOf(STATE)).solves[0];
   const fine = march(problem, planPricer(problem.pricing, rangeOf(STATE)).build([]), resolution);
-  const variances = axisNodes(fine.grid.variance);
-  const served = (node) =>
-    variances[Math.floor(node / fine.grid.moneyness.count) % variances.length] <= problem.maxVariance;
-  return gridDifferences(problem, solveExactOption(problem), fine).reduce(
-    (largest, difference, node) => (served(node) ? Math.max(largest, difference) : largest),
-    0,
-  );
+  return largestServed(problem, fine.grid, gridDifferences(problem, solveExactOption(problem), fine));
 }
 
 async function simulationRows() {

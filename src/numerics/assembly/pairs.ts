@@ -26,14 +26,12 @@ export function pairMax(pair: v128): f64 {
   return Math.max(f64x2.extract_lane(pair, 0), f64x2.extract_lane(pair, 1));
 }
 
-/** One float from each of two places. */
-export function gather(first: usize, second: usize): v128 {
-  return v128.load64_lane(second, v128.load64_zero(first), 1);
+export function firsts(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 0, 2);
 }
 
-export function scatter(first: usize, second: usize, pair: v128): void {
-  v128.store64_lane(first, pair, 0);
-  v128.store64_lane(second, pair, 1);
+export function seconds(a: v128, b: v128): v128 {
+  return v128.shuffle<f64>(a, b, 1, 3);
 }
 
 function line(a: f64, b: f64, x: v128): v128 {

@@ -43,3 +43,24 @@ export function blendSlices(
     }
   }
 }
+
+/** Replaces each size by the largest within two places of it, along an axis of `count` entries `stride` apart. */
+export function pool(values: usize, size: usize, stride: usize, count: usize): void {
+  const span = stride * count;
+  for (let block = values; block < values + size; block += span) {
+    for (let first = block; first < block + stride; first += 4) {
+      let farBelow: u32 = 0;
+      let below: u32 = 0;
+      let own = load<u32>(first);
+      let above: u32 = count > 1 ? load<u32>(first + stride) : 0;
+      for (let at = first, end = first + span; at < end; at += stride) {
+        const farAbove: u32 = at + 2 * stride < end ? load<u32>(at + 2 * stride) : 0;
+        store<u32>(at, max(max(max(farBelow, below), max(own, above)), farAbove));
+        farBelow = below;
+        below = own;
+        own = above;
+        above = farAbove;
+      }
+    }
+  }
+}

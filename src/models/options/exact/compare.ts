@@ -1,5 +1,6 @@
 import { AxisStencil, axisNodes, POINTS } from '../../../numerics/sinh-axis.js';
 import { LayerBlend, SliceBlend } from '../../../numerics/slice-blend.js';
+import type { Grid } from './grid.js';
 import { kernel } from './kernel.js';
 import type { Solution } from './march.js';
 import { type ExactOptionProblem, latticeOf } from './problem.js';
@@ -48,4 +49,32 @@ export function gridDifferences(problem: ExactOptionProblem, coarse: Solution, f
     }
   });
   return differences;
+}
+
+/** The largest of a grid's `differences` at the variances that the table serves. */
+export function largestServed({ maxVariance }: ExactOptionProblem, grid: Grid, differences: Float32Array): number {
+  const row = grid.moneyness.count;
+  const served = row * axisNodes(grid.variance).filter((variance) => variance <= maxVariance).length;
+  let largest = 0;
+  for (let layer = 0; layer < differences.length; layer += row * grid.variance.count) {
+    for (let node = layer; node < layer + served; node++) largest = Math.max(largest, differences[node]);
+  }
+  return largest;
+}
+
+/** Each of a grid's `differences`, raised to the largest near it among the nodes of served cells. */
+export function nearbyDifferences(
+  { maxVariance }: ExactOptionProblem,
+  grid: Grid,
+  differences: Float32Array,
+): Float32Array {
+  const { moneyness, variance, rootTime } = grid;
+  const space = kernel.open(differences.byteLength);
+  const nearby = space.singles(differences.length);
+  const served = moneyness.count * (axisNodes(variance).findIndex((node) => node >= maxVariance) + 1);
+  for (let layer = 0; layer < nearby.length; layer += moneyness.count * variance.count) {
+    nearby.set(differences.subarray(layer, layer + served), layer);
+  }
+  space.poolNearby(nearby, 1, [moneyness.count, variance.count, rootTime.count]);
+  return nearby.slice();
 }

@@ -14,9 +14,12 @@ export interface Grid {
 /** Steps in each axis's even coordinate, at resolution 1. */
 const MONEYNESS_STEP = 0.26;
 const VARIANCE_STEP = 0.32;
-const ROOT_TIME_STEP = 0.12;
+const ROOT_TIME_STEP = 0.105;
 /** A feature that moves k × distance by less than this needs no nodes of its own. */
 const FAINT = 0.15;
+/** Open risk is linear in ν and bounded in the mid, so up to these sizes it is smooth along each on even cells. */
+const FAINT_IN_MONEYNESS = 0.6;
+const FAINT_IN_VARIANCE = 0.9;
 /** Hedged risk that moves k × distance by less than this shapes no axis. */
 const NEGLIGIBLE = 1e-3;
 /** The variance axis reaches this many standard deviations of √ν above the table's range. */
@@ -52,12 +55,11 @@ const NO_FEATURES: Scales = { moneyness: Infinity, variance: Infinity, time: Inf
 /** Unit risk over an integrated variance w moves k × distance by about `steepness` · w at the limits. */
 function openScales({ stock, option, riskAversion, horizon, pricing, maxVariance }: ExactOptionProblem): Scales {
   const steepness = Math.max(stock.arrivalDecay, option.arrivalDecay) * riskAversion * (stock.limit + option.limit);
-  const faintVariance = FAINT / steepness;
   const holding = Math.min(horizon, 1 / Math.min(mixingRate(stock), mixingRate(option)));
   return {
-    moneyness: Math.sqrt(faintVariance * (1 + (pricing.option.maturity - horizon) / holding)),
-    variance: faintVariance / decayedTime(pricing.meanReversion, holding),
-    time: faintVariance / maxVariance,
+    moneyness: Math.sqrt((FAINT_IN_MONEYNESS / steepness) * (1 + (pricing.option.maturity - horizon) / holding)),
+    variance: FAINT_IN_VARIANCE / steepness / decayedTime(pricing.meanReversion, holding),
+    time: FAINT / steepness / maxVariance,
   };
 }
 
@@ -102,7 +104,12 @@ export function chooseGrid(problem: ExactOptionProblem, resolution: number): Gri
   const time = Math.min(scales.time, firstFill, 1 / pricing.meanReversion, horizon / 8);
   return {
     moneyness: sinhAxis(-reach, reach, width, MONEYNESS_STEP / resolution),
-    variance: sinhAxis(0, topVariance(problem), Math.min(scales.variance, maxVariance / 8), VARIANCE_STEP / resolution),
+    variance: sinhAxis(
+      0,
+      topVariance(problem),
+      Math.min(scales.variance, maxVariance / 24),
+      VARIANCE_STEP / resolution,
+    ),
     rootTime: sinhAxis(0, Math.sqrt(horizon), Math.sqrt(time), ROOT_TIME_STEP / resolution),
   };
 }

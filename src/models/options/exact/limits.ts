@@ -2,12 +2,14 @@ import { fieldError, type VolquoteError } from '../../../errors.js';
 import { cellCount, chooseGrid } from './grid.js';
 import type { ExactOptionProblem } from './problem.js';
 
-/** A table holds four bytes a cell, so this is 124 MiB. It bounds the time of a solve as well. */
+/** A table holds four bytes a cell, so this is 124 MiB. */
 const MAX_CELLS = 31 * 2 ** 20;
+/** The most `Work` that a solve may take: under half a minute on one core. */
+export const MAX_WORK = 1e9;
 /** Each node costs a price and twelve more bytes, which is what counts when the lattice is small. */
 const NODE_COST_IN_CELLS = 24;
 /** A coarser table would seldom be accurate enough. */
-const MIN_RESOLUTION = 0.7;
+const MIN_RESOLUTION = 0.66;
 
 function fits(problem: ExactOptionProblem, resolution: number): boolean {
   return cellCount(problem, chooseGrid(problem, resolution), NODE_COST_IN_CELLS) <= MAX_CELLS;
@@ -39,6 +41,13 @@ export function tooLarge(problem: ExactOptionProblem): VolquoteError {
     description: `of ${stock.limit} orders is too high for this option limit`,
   };
   return fieldError(variant === 'option_hedged' ? [optionLimit] : [stockLimit, optionLimit], 'PROBLEM_TOO_LARGE');
+}
+
+export function tooSlow({ option }: ExactOptionProblem): VolquoteError {
+  const description =
+    `of ${option.limit} orders takes more work than the exact method allows with these parameters; ` +
+    'lower the limits, model.riskAversion or model.volOfVariance, or use the asymptotic method';
+  return fieldError([{ field: 'model.option.inventoryLimit', description }], 'PROBLEM_TOO_LARGE');
 }
 
 export function varianceOutOfRange(maxVariance: number, variance: number): VolquoteError {

@@ -3,9 +3,11 @@ import { axisNodes } from '../../../numerics/sinh-axis.js';
 import type { OptionPricer } from '../pricer.js';
 import { chooseGrid, type Grid } from './grid.js';
 import { kernel } from './kernel.js';
+import { tooSlow } from './limits.js';
 import { type ExactOptionProblem, latticeOf, terminalValue } from './problem.js';
 import { FLAT_WIDTH, ImplicitStep } from './step/implicit-step.js';
 import { LatticeOperator, latticeBytes } from './step/lattice-operator.js';
+import { Work } from './work.js';
 
 /** V on one grid. Nodes are ordered by time, then variance, then moneyness. */
 export interface Solution {
@@ -26,16 +28,21 @@ const PER_NODE = 64;
 
 /**
  * Solves the HJB equation back from the horizon, by fourth-order backward differences. The unknown is U = V − βq, which
- * leaves the clearing fee in the terminal value alone.
+ * leaves the clearing fee in the terminal value alone. It throws if the sweeps do not settle, or `work` runs out.
  */
-export function march(problem: ExactOptionProblem, pricer: OptionPricer, resolution: number): Solution {
+export function march(
+  problem: ExactOptionProblem,
+  pricer: OptionPricer,
+  resolution: number,
+  work = new Work(),
+): Solution {
   const grid = chooseGrid(problem, resolution);
   const lattice = latticeOf(problem);
   const nodes = grid.moneyness.count * grid.variance.count;
   const space = kernel.open(8 * nodes * (FIELDS * lattice.size + PER_NODE) + latticeBytes(lattice));
   const taus = axisNodes(grid.rootTime).map((root) => root * root);
   const fills = new LatticeOperator(space, problem);
-  const step = new ImplicitStep(space, problem, grid, fills, pricer);
+  const step = new ImplicitStep(space, problem, grid, fills, pricer, work);
   const relatives = new BackwardDifferences(space, nodes * fills.width, ORDER, false);
   const flats = new BackwardDifferences(space, nodes * FLAT_WIDTH, ORDER, false);
   const terminal = space.doublesOf(
@@ -49,11 +56,11 @@ export function march(problem: ExactOptionProblem, pricer: OptionPricer, resolut
   const lifeAtHorizon = problem.pricing.option.maturity - problem.horizon;
   // The steps are even in n, in which the solution is smooth.
   for (let n = 1; n < taus.length; n++) {
+    if (work.spent > work.budget) throw tooSlow(problem);
     relatives.prepare(n);
     flats.prepare(n);
     // Differencing τ by the same rule makes the step exact for a value that grows linearly in τ.
-    const span = relatives.slopeWeights.reduce((sum, weight, back) => sum + weight * taus[n - back], 0);
-    const decay = 1 / (span * relatives.implicitStep);
+    const decay = 1 / (taus[n] - relatives.knownOf(Array.from(taus.subarray(0, n)).reverse()));
 
     step.subtractRisk(lifeAtHorizon + taus[n], decay, relatives.known);
     step.solveRelative(decay, relatives.known, relatives.trial, SWEEP_TOLERANCE / resolution ** 3);

@@ -9,8 +9,8 @@ import { type ExactOptionProblem, type Lattice, latticeOf, pointOf, terminalValu
 import type { ExactOptionTable } from './solve.js';
 import { TableReader } from './table-reader.js';
 
-/** What the grids' differences can miss, in k × distance: 32-bit storage, and where the grids are cut off. */
-const ERROR_FLOOR = 1e-4;
+/** What the grids' differences can miss, in k × distance: 32-bit storage, and errors that both grids share. */
+const ERROR_FLOOR = 5e-4;
 
 const readerOf = readerCache((table: ExactOptionTable) => new TableReader(table));
 

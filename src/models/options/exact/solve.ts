@@ -1,17 +1,17 @@
 import { VolquoteError } from '../../../errors.js';
-import { axisNodes } from '../../../numerics/sinh-axis.js';
 import type { SolvedTable } from '../../core/plan.js';
 import type { OptionProblem } from '../pde/problem.js';
 import { solveOptionPrice } from '../pde/solve-option-price.js';
 import { planPricer } from '../plan-pricer.js';
 import type { OptionPricer } from '../pricer.js';
-import { gridDifferences } from './compare.js';
+import { gridDifferences, largestServed, nearbyDifferences } from './compare.js';
 import { topVariance } from './grid.js';
 import { kernel } from './kernel.js';
-import { affordableResolution, isSolvable, tooLarge } from './limits.js';
+import { affordableResolution, isSolvable, MAX_WORK, tooLarge, tooSlow } from './limits.js';
 import { march, type Solution } from './march.js';
 import type { ExactOptionProblem } from './problem.js';
-import { NOT_CONVERGED, notConverged } from './step/shift-cycle.js';
+import { NOT_CONVERGED } from './step/shift-cycle.js';
+import { Work } from './work.js';
 
 export interface ExactOptionTable extends SolvedTable, Solution {
   /** At each node, an estimate of the largest k × error in distance over all inventories. */
@@ -41,14 +41,6 @@ function pricerFor(problem: ExactOptionProblem): OptionPricer {
   return plan.build(plan.solves.map((solve) => solveOptionPrice(solve.problem as OptionProblem)));
 }
 
-function worstServed(problem: ExactOptionProblem, { grid }: Solution, differences: Float32Array): number {
-  const variances = axisNodes(grid.variance);
-  return differences.reduce((worst, difference, node) => {
-    const variance = variances[Math.floor(node / grid.moneyness.count) % variances.length];
-    return variance <= problem.maxVariance ? Math.max(worst, difference) : worst;
-  }, 0);
-}
-
 /** Richardson's ratio of a solution's error to its difference, at the order that the last two differences show. */
 function errorPerDifference(latest: Comparison, earlier: Comparison | undefined): number {
   for (let order = HIGHEST_ORDER; earlier !== undefined && order > 1; order -= 0.25) {
@@ -71,49 +63,66 @@ function resolutionsFor(problem: ExactOptionProblem): number[] {
   }
 }
 
-/** A grid that is too coarse for the sweeps to settle gives nothing, and a finer one may still succeed. */
-function marchIfStable(problem: ExactOptionProblem, pricer: OptionPricer, resolution: number): Solution | undefined {
-  try {
-    return march(problem, pricer, resolution);
-  } catch (error) {
-    if (error instanceof VolquoteError && error.reason === NOT_CONVERGED) return undefined;
-    throw error;
-  }
-}
-
-/** The `exact_option` solver: solves on finer and finer grids, until the table is accurate or as large as allowed. */
-export function solveExactOption(problem: ExactOptionProblem): ExactOptionTable {
+/**
+ * Solves on finer and finer grids until the estimated error is within the tolerance, and keeps the finest. If the bounds
+ * on time and memory come first, the table's errors show which states are beyond it.
+ */
+export function solveExactOption(problem: ExactOptionProblem, budget = MAX_WORK): ExactOptionTable {
   if (!isSolvable(problem)) throw tooLarge(problem);
   try {
-    return refinedTable(problem);
+    return refinedTable(problem, new Work(budget));
   } finally {
     kernel.release();
   }
 }
 
-function refinedTable(problem: ExactOptionProblem): ExactOptionTable {
+function refinedTable(problem: ExactOptionProblem, work: Work): ExactOptionTable {
   const pricer = pricerFor(problem);
   const resolutions = resolutionsFor(problem);
   let coarse: { readonly solution: Solution; readonly resolution: number } | undefined;
   let earlier: Comparison | undefined;
-  for (const resolution of resolutions) {
-    const solution = marchIfStable(problem, pricer, resolution);
-    if (solution === undefined) continue;
+  let table: ExactOptionTable | undefined;
+  let failure = tooSlow(problem);
+  let workAtOne = 0;
+  for (const [index, resolution] of resolutions.entries()) {
+    // A pass is of use only with another to compare it with. Each of the three axes grows with the resolution.
+    const needed = coarse === undefined ? resolution ** 3 + (resolutions[index + 1] ?? Infinity) ** 3 : resolution ** 3;
+    const { spent } = work;
+    if (spent + workAtOne * needed > work.budget) break;
+    const solution = tryMarch(problem, pricer, resolution, work);
+    workAtOne = (work.spent - spent) / resolution ** 3;
+    if (solution instanceof VolquoteError) {
+      failure = solution;
+      continue;
+    }
     if (coarse !== undefined) {
       const differences = gridDifferences(problem, coarse.solution, solution);
-      const latest = { worst: worstServed(problem, solution, differences), ratio: resolution / coarse.resolution };
+      const worst = largestServed(problem, solution.grid, differences);
+      const latest = { worst, ratio: resolution / coarse.resolution };
       const factor = errorPerDifference(latest, earlier);
-      if ((earlier !== undefined && factor * latest.worst <= TOLERANCE) || resolution === resolutions.at(-1)) {
-        const error = differences.map((difference) => factor * difference);
-        return {
-          ...solution,
-          error,
-          bytes: solution.flat.byteLength + solution.relative.byteLength + error.byteLength,
-        };
-      }
+      const error = nearbyDifferences(problem, solution.grid, differences);
+      for (let node = 0; node < error.length; node++) error[node] *= factor;
+      table = { ...solution, error, bytes: solution.flat.byteLength + solution.relative.byteLength + error.byteLength };
+      if (earlier !== undefined && factor * worst <= TOLERANCE) break;
       earlier = latest;
     }
     coarse = { solution, resolution };
   }
-  throw notConverged();
+  if (table === undefined) throw failure;
+  return table;
+}
+
+/** A grid may be too coarse for the sweeps to settle, or too fine for the work that is left. Others may still serve. */
+function tryMarch(
+  problem: ExactOptionProblem,
+  pricer: OptionPricer,
+  resolution: number,
+  work: Work,
+): Solution | VolquoteError {
+  try {
+    return march(problem, pricer, resolution, work);
+  } catch (error) {
+    if (error instanceof VolquoteError && (error.reason === NOT_CONVERGED || work.spent > work.budget)) return error;
+    throw error;
+  }
 }

@@ -18,6 +18,11 @@ const KINK_LIMIT = 1e-30;
 
 const transform = new Transform();
 
+/** How often this thread has evaluated the transform: a measure of pricing time that is the same on every machine. */
+export function transformEvaluations(): number {
+  return transform.evaluations;
+}
+
 /** The time value of a call or put when the variance drifts at θ(α − ν) − premium·ν. */
 export function affineTimeValue(
   process: VarianceProcess,

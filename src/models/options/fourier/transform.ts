@@ -36,6 +36,9 @@ export class Transform {
   lifeRe = 0;
   lifeIm = 0;
 
+  /** The calls of `evaluate` so far. */
+  evaluations = 0;
+
   private seriesRe = 0;
   private seriesIm = 0;
 
@@ -55,6 +58,7 @@ export class Transform {
 
   evaluate(zRe: number, zIm: number): void {
     const { kappa, xi, rho, inflow, variance } = this;
+    this.evaluations++;
     const xi2 = xi * xi;
     const z2Re = zRe * zRe - zIm * zIm;
     const z2Im = 2 * zRe * zIm;

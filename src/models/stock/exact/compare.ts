@@ -70,12 +70,7 @@ function compareSurfaces(fine: Surface, coarse: Surface): Comparison {
       largestInValue = Math.max(largestInValue, Math.abs(value - other[i]) / (Math.abs(value) + negligible));
     }
   });
-  // At one point two errors may cancel, so differences are pooled over two steps and nodes each way.
-  let stride = 4 * bands;
-  for (const count of [columns, rows, levels]) {
-    if (count > 1) space.call.pool(nearby.byteOffset, nearby.byteLength, stride, count);
-    stride *= count;
-  }
+  space.poolNearby(nearby, bands, [columns, rows, levels]);
   return { nearby: [nearby.slice()], largest, largestInValue };
 }
 

@@ -12,8 +12,7 @@ type Call =
   | 'calm'
   | 'recordLayer'
   | 'bandGaps'
-  | 'largestInLines'
-  | 'pool';
+  | 'largestInLines';
 
 export type StockWorkspace = Workspace<Call>;
 

@@ -44,7 +44,7 @@ const STARTING_STEPS = 7;
 /** The first step is of first order. As a share of the onset, it is this much below the floor on later steps. */
 const FIRST_STEP = 0.005;
 /** Each implicit equation is solved to this share of a step's tolerance. */
-const SOLVE_SHARE = 0.1;
+const SOLVE_SHARE = 0.2;
 const LEAST_SOLVE_SCALE = 1e-4;
 /** On the way to an open-ended limit only the end matters: steps are of first order, and grow by this factor. */
 const OPEN_ENDED_GROWTH = 1.6;

@@ -29,17 +29,16 @@ export const MIN_REFINEMENT = 1.4;
 export const MAX_REFINEMENT = 3;
 
 /**
- * The first pass's fewest served cells and steps. With one factor they are cheap, so every limit starts from a grid
- * on which two passes settle the paper's parameters up to a limit of 200. With two, the grid grows only as it must.
+ * The first pass's fewest served cells, and its `Stepping` with a step's share of the tolerance. With one factor cells
+ * are cheap, so every limit starts from a grid on which two passes settle the paper's parameters up to a limit of 200.
+ * With two, the grid grows only as it must.
  */
-const ONE_FACTOR_START = { cells: 24, leastCount: 130, leastShare: 0.02 };
-const TWO_FACTOR_START = { cells: 6, leastCount: 16, leastShare: 0.05 };
-const FIRST_MOST_SHARE = 0.2;
+const ONE_FACTOR_START = { cells: 24, leastCount: 70, leastShare: 0.02, mostShare: 0.12, stepShare: 0.25 };
+const TWO_FACTOR_START = { cells: 6, leastCount: 16, leastShare: 0.05, mostShare: 0.2, stepShare: 0.1 };
 const FIRST_FAR_IMPACT = 3;
 const FIRST_DEVIATIONS = 3.5;
 const MORE_DEVIATIONS = 0.4;
-/** The shares of the tolerance that one step of the first pass, and interpolation along one axis, may take. */
-const STEP_SHARE = 0.1;
+/** The share of the tolerance that interpolation along one axis may take. */
 const INTERPOLATION_SHARE = 0.15;
 /** The floor on steps falls faster than the steps do, so that it binds less with each pass. */
 const FLOOR_REFINEMENT = 1.7;
@@ -49,7 +48,7 @@ function startOf({ maxVariance, maxImpact }: ExactStockProblem): typeof ONE_FACT
 }
 
 export function firstResolution(problem: ExactStockProblem): Resolution {
-  const { cells, leastCount, leastShare } = startOf(problem);
+  const { cells, leastCount, leastShare, mostShare, stepShare } = startOf(problem);
   return {
     spans: [
       {
@@ -58,7 +57,7 @@ export function firstResolution(problem: ExactStockProblem): Resolution {
         impactAxis: firstAxis(impactFactor(problem), cells, FIRST_DEVIATIONS),
       },
     ],
-    stepping: { tolerance: STEP_SHARE * problem.tolerance, leastShare, leastCount, mostShare: FIRST_MOST_SHARE },
+    stepping: { tolerance: stepShare * problem.tolerance, leastShare, leastCount, mostShare },
     deviations: FIRST_DEVIATIONS,
     farImpact: FIRST_FAR_IMPACT,
   };

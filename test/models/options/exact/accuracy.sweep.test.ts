@@ -4,6 +4,7 @@ import type { OptionModel } from '../../../../src/models/core/model.js';
 import { type MarketState, rangeOf } from '../../../../src/models/core/state.js';
 import { gridDifferences } from '../../../../src/models/options/exact/compare.js';
 import { march } from '../../../../src/models/options/exact/march.js';
+import { ExactOptionPolicy } from '../../../../src/models/options/exact/policy.js';
 import { exactOptionProblem } from '../../../../src/models/options/exact/problem.js';
 import { planPricer } from '../../../../src/models/options/plan-pricer.js';
 import { planRiskMoments, zeroMoments } from '../../../../src/models/options/risk/moments.js';
@@ -174,5 +175,40 @@ describe('with a moving variance', () => {
         expect(1.5 * difference).toBeLessThan(TOLERANCE);
       }
     }
+  });
+});
+
+describe('against a grid 1.8 times finer than the standard one', () => {
+  it.each([
+    ['a high γ', { riskAversion: 1, arrivalRate: 140, inventoryLimit: 3 }],
+    [
+      'a long horizon',
+      { horizon: 10, arrivalRate: 140, riskAversion: 0.1, meanReversion: 0.5, volOfVariance: 2, correlation: -0.9 },
+    ],
+    ['ρ = 1', { correlation: 1, volOfVariance: 1, inventoryLimit: 1 }],
+  ])('errs by less than its estimate with %s, also near the strike, ν = 0 and the horizon', (_, changes) => {
+    const model = optionModel(changes);
+    const problem = exactOptionProblem(model, 12);
+    const fine = march(problem, planPricer(problem.pricing, rangeOf(stateOf())).build([]), 1.8);
+    const reference = new ExactOptionPolicy(model, problem, { ...fine, error: new Float32Array(), bytes: 0 });
+    const policy = exactPolicy(model);
+    let worst = 0;
+    for (let i = 1; i <= 6000; i++) {
+      const [a, b, c, q, p] = [2, 3, 5, 7, 11].map((prime) => (i * Math.sqrt(prime)) % 1);
+      const left = model.horizon * a * a;
+      const state = stateOf({
+        time: model.horizon - left,
+        variance: i % 8 === 0 ? 0 : 12 * b ** 3,
+        midPrice: 100 + 8 * Math.sqrt(left) * (2 * c - 1) ** 3,
+        inventory: Math.round((2 * q - 1) * model.inventoryLimit),
+        optionInventory: Math.round((2 * p - 1) * model.inventoryLimit),
+      });
+      const expected = quote(reference, state);
+      for (const [side, distance] of Object.entries(quote(policy, state))) {
+        if (distance < Infinity)
+          worst = Math.max(worst, Math.abs(distance - expected[side]) / policy.errorEstimate(state));
+      }
+    }
+    expect(worst).toBeLessThan(1);
   });
 });

@@ -2,7 +2,10 @@ import { describe, expect, it } from 'vitest';
 import type { OptionModel } from '../../../../src/models/core/model.js';
 import { rangeOf } from '../../../../src/models/core/state.js';
 import { planExactOption, solveExactOption } from '../../../../src/models/options/exact/index.js';
+import { march } from '../../../../src/models/options/exact/march.js';
 import { exactOptionProblem } from '../../../../src/models/options/exact/problem.js';
+import { Work } from '../../../../src/models/options/exact/work.js';
+import { planPricer } from '../../../../src/models/options/plan-pricer.js';
 import { exactPolicy, optionModel, quote, stateOf } from './models.js';
 
 const model = optionModel({ clearingFee: 0.1, inventoryLimit: 2.5 }, { inventoryLimit: 2, arrivalDecay: 2 });
@@ -37,6 +40,22 @@ describe('the plan', () => {
     expect(() => planFor(large)).toThrow(refusal);
     expect(() => planFor(large)).toThrow(/model\.inventoryLimit.*model\.option\.inventoryLimit/);
     expect(() => solveExactOption(exactOptionProblem(large, 12))).toThrow(refusal);
+  });
+
+  it('keeps the finest table that its bound on work allows, and refuses if no two grids fit', () => {
+    const problem = exactOptionProblem(optionModel({ inventoryLimit: 1 }), 12);
+    const pricer = planPricer(problem.pricing, rangeOf(stateOf())).build([]);
+    const work = new Work();
+    march(problem, pricer, 0.5, work);
+    const firstGrid = work.spent;
+    const [whole, cut] = [Infinity, 5 * firstGrid].map((budget) => solveExactOption(problem, budget));
+    expect(cut.flat.length).toBeLessThan(whole.flat.length / 2);
+    expect(Math.max(...cut.error)).toBeGreaterThan(Math.max(...whole.error));
+    for (const budget of [firstGrid / 10, 2 * firstGrid]) {
+      expect(() => solveExactOption(problem, budget)).toThrow(
+        expect.objectContaining({ reason: 'PROBLEM_TOO_LARGE', message: expect.stringContaining('more work') }),
+      );
+    }
   });
 
   it('gives the range of variance when only the state is too large', () => {

@@ -1,5 +1,5 @@
 // The inner loops of the exact option solver. A field holds a lattice of inventories at each node in (ν, s − K).
-export { blendSlices } from '../../../../numerics/assembly/tables';
+export { blendSlices, pool } from '../../../../numerics/assembly/tables';
 export {
   addMultiple,
   combineLevels,

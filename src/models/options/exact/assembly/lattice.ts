@@ -2,13 +2,13 @@
 import {
   affine,
   bounded,
-  gather,
+  firsts,
   largerSize,
   pairMax,
   reduced,
   roundedPower,
   scaledExponential,
-  scatter,
+  seconds,
 } from '../../../../numerics/assembly/pairs';
 
 // A leg is a few 64-bit floats.
@@ -24,10 +24,13 @@ const LEG: usize = 48;
 // Each point of the lattice has a cell of pairs. A link is the places of two cells: a point, and the next on its line.
 const VALUE: usize = 0;
 const RESIDUAL: usize = 16;
+/** Once the rates are set the values are done with, and the pivots take their place. */
+const PIVOT: usize = 0;
+/** The first leg's rates. The second's follow. */
 const UP: usize = 32;
 const DOWN: usize = 48;
-const PIVOT: usize = 64;
-const CELL: usize = 80;
+const RATES: usize = 32;
+const CELL: usize = 96;
 
 /** The points of a lattice, its size with padding, and the place of the flat position in it. */
 let points: usize = 0;
@@ -60,13 +63,26 @@ function place(leg: usize, field: usize): usize {
   return usize(load<f64>(leg + field));
 }
 
+/** Copies the lattices of two nodes into one part of the cells. A lattice's padding has a cell too. */
 function gatherCells(first: usize, second: usize, part: usize): void {
-  for (let i: usize = 0, cell = cells + part, size = points * 8; i < size; i += 8, cell += CELL) {
-    v128.store(cell, gather(first + i, second + i));
+  for (let cell = cells + part, end = first + width; first < end; first += 16, second += 16, cell += 2 * CELL) {
+    const a = v128.load(first);
+    const b = v128.load(second);
+    v128.store(cell, firsts(a, b));
+    v128.store(cell, seconds(a, b), CELL);
   }
 }
 
-/** The rates of the fills across each edge of a leg, kept `offset` past the cells. Adds their revenue. */
+function scatterResiduals(first: usize, second: usize): void {
+  for (let cell = cells, end = first + width; first < end; first += 16, second += 16, cell += 2 * CELL) {
+    const a = v128.load(cell, RESIDUAL);
+    const b = v128.load(cell, CELL + RESIDUAL);
+    v128.store(first, firsts(a, b));
+    v128.store(second, seconds(a, b));
+  }
+}
+
+/** The rates of the fills across each edge of a leg, kept `offset` past the first leg's. */
 function setRates(leg: usize, offset: usize): void {
   const decay = v128.load64_splat(leg, DECAY);
   const neutral = v128.load64_splat(leg, NEUTRAL_RATE);
@@ -86,10 +102,16 @@ function setRates(leg: usize, offset: usize): void {
   store<f64>(leg, pairMax(fastest), FASTEST);
   // On a mirrored lattice the step up from the flat position stands for the step down as well.
   if (mirrored) v128.store(cells + offset, f64x2.mul(v128.load(cells + offset, UP), f64x2.splat(2)), UP);
-  const meanDistance = f64x2.div(f64x2.splat(1), decay);
+}
+
+/** Adds Σ λ/k to the residuals. A leg that is not quoted has rates of 0. */
+function addRevenue(): void {
+  const first = f64x2.splat(1 / load<f64>(legs, DECAY));
+  const second = f64x2.splat(1 / load<f64>(legsEnd - LEG, DECAY));
   for (let cell = cells, end = cells + points * CELL; cell < end; cell += CELL) {
-    const rate = f64x2.add(v128.load(cell + offset, UP), v128.load(cell + offset, DOWN));
-    v128.store(cell, affine(v128.load(cell, RESIDUAL), rate, meanDistance), RESIDUAL);
+    const sum = affine(v128.load(cell, RESIDUAL), first, f64x2.add(v128.load(cell, UP), v128.load(cell, DOWN)));
+    const rate = f64x2.add(v128.load(cell, RATES + UP), v128.load(cell, RATES + DOWN));
+    v128.store(cell, affine(sum, second, rate), RESIDUAL);
   }
 }
 
@@ -117,18 +139,15 @@ function solveLeg(leg: usize, offset: usize, shiftRate: f64): void {
 
 /** Adds the legs' revenue at `values` to the residuals of `count` nodes, then solves each leg at `shift`. */
 export function sweepLegs(values: usize, residuals: usize, count: usize, shift: f64): void {
-  // The second leg keeps its rates in a second set of cells.
-  const set = (points + 1) * CELL;
   for (let node: usize = 0; node < count; node += 2) {
     const first = node * width;
     const second = min(node + 1, count - 1) * width;
     gatherCells(values + first, values + second, VALUE);
     gatherCells(residuals + first, residuals + second, RESIDUAL);
-    for (let leg = legs, offset: usize = 0; leg < legsEnd; leg += LEG, offset += set) setRates(leg, offset);
-    for (let leg = legs, offset: usize = 0; leg < legsEnd; leg += LEG, offset += set) solveLeg(leg, offset, shift);
-    for (let i = residuals, cell = cells, end = residuals + 8 * points; i < end; i += 8, cell += CELL) {
-      scatter(i + first, i + second, v128.load(cell, RESIDUAL));
-    }
+    for (let leg = legs, offset: usize = 0; leg < legsEnd; leg += LEG, offset += RATES) setRates(leg, offset);
+    addRevenue();
+    for (let leg = legs, offset: usize = 0; leg < legsEnd; leg += LEG, offset += RATES) solveLeg(leg, offset, shift);
+    scatterResiduals(residuals + first, residuals + second);
   }
 }
 

@@ -8,38 +8,97 @@ function neighbour(first: usize, node: usize, offset: isize, count: usize, width
   return first + width * usize(min(max(isize(node) + offset, 0), isize(count) - 1));
 }
 
-/** out = base + (factor · a band's row + extra at the node itself) · the line of nodes at `first`. */
-function addStencil(
-  band: usize,
-  node: usize,
-  count: usize,
-  factor: f64,
-  extra: f64,
-  first: usize,
+function weightOf(band: usize, node: usize, offset: isize, factor: f64): v128 {
+  return f64x2.splat(factor * load<f64>(band + BAND_ROW * node + usize(8 * (offset + 2))));
+}
+
+function fourTerms(w0: v128, x0: v128, w1: v128, x1: v128, w2: v128, x2: v128, w3: v128, x3: v128): v128 {
+  return f64x2.add(affine(f64x2.mul(w0, x0), w1, x1), affine(f64x2.mul(w2, x2), w3, x3));
+}
+
+/**
+ * On one row of `size` bytes, out = decay · (known − field) + the generator in ν, and slopes = ∂ν field. The weights of
+ * a band's row sum to 0, so both are sums over the same four differences.
+ */
+function alongVariance(
+  bands: usize,
+  rows: usize,
+  row: usize,
+  size: usize,
+  decay: f64,
+  known: usize,
+  field: usize,
+  out: usize,
+  slopes: usize,
+): void {
+  const slopeBand = bands + BAND_ROW * rows;
+  const g0 = weightOf(bands, row, -2, 1);
+  const g1 = weightOf(bands, row, -1, 1);
+  const g2 = weightOf(bands, row, 1, 1);
+  const g3 = weightOf(bands, row, 2, 1);
+  const s0 = weightOf(slopeBand, row, -2, 1);
+  const s1 = weightOf(slopeBand, row, -1, 1);
+  const s2 = weightOf(slopeBand, row, 1, 1);
+  const s3 = weightOf(slopeBand, row, 2, 1);
+  const scale = f64x2.splat(decay);
+  const at0 = neighbour(field, row, -2, rows, size);
+  const at1 = neighbour(field, row, -1, rows, size);
+  const at2 = neighbour(field, row, 1, rows, size);
+  const at3 = neighbour(field, row, 2, rows, size);
+  const own = field + row * size;
+  for (let i: usize = 0; i < size; i += 16) {
+    const value = v128.load(own + i);
+    const d0 = f64x2.sub(v128.load(at0 + i), value);
+    const d1 = f64x2.sub(v128.load(at1 + i), value);
+    const d2 = f64x2.sub(v128.load(at2 + i), value);
+    const d3 = f64x2.sub(v128.load(at3 + i), value);
+    const moved = fourTerms(g0, d0, g1, d1, g2, d2, g3, d3);
+    v128.store(out + i, affine(moved, scale, f64x2.sub(v128.load(known + i), value)));
+    v128.store(slopes + i, fourTerms(s0, d0, s1, d1, s2, d2, s3, d3));
+  }
+}
+
+/** At one node of a row, out += variance · (½∂ss field + rhoXi · ∂s slopes). `bands` are those two derivatives. */
+function alongMoneyness(
+  bands: usize,
+  columns: usize,
+  column: usize,
   width: usize,
-  base: usize,
+  variance: f64,
+  rhoXi: f64,
+  field: usize,
+  slopes: usize,
   out: usize,
 ): void {
-  const row = band + BAND_ROW * node;
-  const w0 = f64x2.splat(factor * load<f64>(row));
-  const w1 = f64x2.splat(factor * load<f64>(row, 8));
-  const w2 = f64x2.splat(factor * load<f64>(row, 16) + extra);
-  const w3 = f64x2.splat(factor * load<f64>(row, 24));
-  const w4 = f64x2.splat(factor * load<f64>(row, 32));
-  const at0 = neighbour(first, node, -2, count, width);
-  const at1 = neighbour(first, node, -1, count, width);
-  const at2 = first + width * node;
-  const at3 = neighbour(first, node, 1, count, width);
-  const at4 = neighbour(first, node, 2, count, width);
-  for (let i: usize = 0; i < width; i += 16) {
-    const lower = addTerm(addTerm(addTerm(v128.load(base + i), w0, at0 + i), w1, at1 + i), w2, at2 + i);
-    v128.store(out + i, addTerm(addTerm(lower, w3, at3 + i), w4, at4 + i));
+  const slopeBand = bands + BAND_ROW * columns;
+  const cross = rhoXi * variance;
+  const c0 = weightOf(bands, column, -2, variance);
+  const c1 = weightOf(bands, column, -1, variance);
+  const c2 = weightOf(bands, column, 0, variance);
+  const c3 = weightOf(bands, column, 1, variance);
+  const c4 = weightOf(bands, column, 2, variance);
+  const s0 = weightOf(slopeBand, column, -2, cross);
+  const s1 = weightOf(slopeBand, column, -1, cross);
+  const s2 = weightOf(slopeBand, column, 0, cross);
+  const s3 = weightOf(slopeBand, column, 1, cross);
+  const s4 = weightOf(slopeBand, column, 2, cross);
+  const own = field + column * width;
+  const farBelow = neighbour(field, column, -2, columns, width) - own;
+  const farAbove = neighbour(field, column, 2, columns, width) - own;
+  for (let at = own, slope = slopes + column * width, to = out + column * width; at < own + width; at += 16) {
+    let sum = addTerm(addTerm(addTerm(v128.load(to), c0, at + farBelow), c1, at - width), c2, at);
+    sum = addTerm(addTerm(sum, c3, at + width), c4, at + farAbove);
+    let mixed = addTerm(addTerm(f64x2.mul(s2, v128.load(slope)), s0, slope + farBelow), s1, slope - width);
+    mixed = addTerm(addTerm(mixed, s3, slope + width), s4, slope + farAbove);
+    v128.store(to, f64x2.add(sum, mixed));
+    slope += 16;
+    to += 16;
   }
 }
 
 /**
  * One row in ν of out = decay · (known − field) + L field. `bands` are the generator in ν and ∂ν, then ½∂ss and ∂s.
- * `scratch` is a row of zeros and a row to work in.
+ * `slopes` is a row to work in.
  */
 export function residualRow(
   bands: usize,
@@ -53,22 +112,14 @@ export function residualRow(
   known: usize,
   field: usize,
   out: usize,
-  scratch: usize,
+  slopes: usize,
 ): void {
-  const size = columns * width;
-  const start = row * size;
-  const scale = f64x2.splat(decay);
-  for (let i = start; i < start + size; i += 16) v128.store(out + i, f64x2.mul(scale, v128.load(known + i)));
-  addStencil(bands, row, rows, 1, -decay, field, size, out + start, out + start);
+  const start = row * columns * width;
+  alongVariance(bands, rows, row, columns * width, decay, known + start, field, out + start, slopes);
   if (row === 0) return;
-  const slopes = scratch + size;
-  if (rhoXi !== 0) addStencil(bands + BAND_ROW * rows, row, rows, 1, 0, field, size, scratch, slopes);
-  const curvature = bands + 2 * BAND_ROW * rows;
+  const moneynessBands = bands + 2 * BAND_ROW * rows;
   for (let column: usize = 1; column < columns - 1; column++) {
-    const at = out + start + column * width;
-    addStencil(curvature, column, columns, variance, 0, field + start, width, at, at);
-    if (rhoXi !== 0)
-      addStencil(curvature + BAND_ROW * columns, column, columns, rhoXi * variance, 0, slopes, width, at, at);
+    alongMoneyness(moneynessBands, columns, column, width, variance, rhoXi, field + start, slopes, out + start);
   }
 }
 

@@ -2,6 +2,7 @@ import { type OptionPricer, zeroGreeks } from '../../pricer.js';
 import { type Grid, mixingRate } from '../grid.js';
 import type { OptionWorkspace } from '../kernel.js';
 import type { ExactOptionProblem } from '../problem.js';
+import type { Work } from '../work.js';
 import type { LatticeOperator } from './lattice-operator.js';
 import { MarketOperator } from './market-operator.js';
 import { ShiftCycle, shiftLadder } from './shift-cycle.js';
@@ -17,8 +18,7 @@ export const FLAT_WIDTH = 2;
  * Quotes depend only on U less its value at a flat position. That part is solved first, and the flat value after it.
  */
 export class ImplicitStep {
-  /** The sweeps of `solveRelative` so far. */
-  sweeps = 0;
+  private readonly work: Work;
   private readonly space: OptionWorkspace;
   private readonly problem: ExactOptionProblem;
   private readonly pricer: OptionPricer;
@@ -39,7 +39,9 @@ export class ImplicitStep {
     grid: Grid,
     fills: LatticeOperator,
     pricer: OptionPricer,
+    work: Work,
   ) {
+    this.work = work;
     this.space = space;
     this.problem = problem;
     this.pricer = pricer;
@@ -84,7 +86,7 @@ export class ImplicitStep {
       shiftLadder(lowest, [...fills.takeFastest().map((rate) => 2 * rate), ...market.stiffness]);
     const columns = market.moneyness.length;
     const sweep = (shift: number, gain: number): number => {
-      this.sweeps++;
+      this.work.addSweep(this.nodes, fills.width);
       // A row is taken through all that it needs while it is in the cache.
       for (let row = 0; row < market.variance.length; row++) {
         market.residual(row, relative, known, decay, update);
@@ -104,6 +106,7 @@ export class ImplicitStep {
       known[FLAT_WIDTH * node] += this.fills.flatRevenue(relative, node) / decay;
     const shifts = shiftLadder(decay, market.stiffness);
     const sweep = (shift: number, gain: number): number => {
+      this.work.addSweep(this.nodes, 0);
       for (let row = 0; row < market.variance.length; row++) {
         market.residual(row, flat, known, decay, update);
         market.solveMoneyness(row, shift, update);

@@ -3,7 +3,7 @@ import { type ExactOptionProblem, type Lattice, type Leg, latticeOf, pointOf } f
 
 /** The floats of a leg and of a cell in assembly/lattice.ts, and the place of a leg's fastest rate. */
 const LEG = 6;
-const CELL = 10;
+const CELL = 12;
 const FASTEST = 2;
 /** In k × distance. Fill rates are exponential in it, so a longer Newton update could overshoot without bound. */
 const LARGEST_UPDATE = 1;
@@ -52,13 +52,13 @@ export class LatticeOperator {
       { leg: problem.stock, stride: row, across: problem.option.limit, spacing: 1 },
       { leg: problem.option, stride: 1, across: problem.stock.limit, spacing: row },
     ].filter(({ leg }) => leg.limit > 0);
-    // Each leg has a cell for each point, and one of zeros that comes before the start of every line.
-    const cells = space.doubles(2 * CELL * (size + 1));
+    // There is a cell for each point, and one of zeros that comes before the start of every line.
+    const cells = space.doubles(CELL * (this.width + 1));
     this.legs = space.doubles(LEG * this.quoted.length);
     this.quoted.forEach((direction, index) => {
       const { leg } = direction;
       const { starts, edges } = linesOf(lattice, direction);
-      const points = starts.flatMap((start) => [size, start]).concat(edges);
+      const points = starts.flatMap((start) => [this.width, start]).concat(edges);
       const { byteOffset, byteLength } = space.integersOf(points.map((point) => cells.byteOffset + 8 * CELL * point));
       const places = [byteOffset, byteOffset + 8 * starts.length, byteOffset + byteLength];
       this.legs.set([leg.arrivalDecay, leg.arrivalRate / Math.E, 0, ...places], LEG * index);

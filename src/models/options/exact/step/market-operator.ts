@@ -40,7 +40,7 @@ export class MarketOperator {
     this.rhoXi = process.correlation * process.volOfVariance;
     this.bands = space.doublesOf([...generatorV, ...slopeV, ...halfCurvatureS, ...slopeS]);
     this.factors = space.doubles(BAND * Math.max(s.length, v.length));
-    this.scratch = space.doubles(2 * s.length * width);
+    this.scratch = space.doubles(s.length * width);
   }
 
   /** One row in ν of out = decay · (known − field) + L field. */

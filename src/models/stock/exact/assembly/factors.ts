@@ -1,5 +1,5 @@
 // The generator L of ν and η, and the resolvents that precondition it.
-import { addTerm, affine } from '../../../../numerics/assembly/pairs';
+import { addTerm, affine, firsts, seconds } from '../../../../numerics/assembly/pairs';
 
 /** The size of a row. */
 export let width: usize = 0;
@@ -130,14 +130,6 @@ function resolveRuns(factors: usize, count: usize, run: usize, values: usize, ou
       }
     }
   }
-}
-
-function firsts(a: v128, b: v128): v128 {
-  return v128.shuffle<f64>(a, b, 0, 2);
-}
-
-function seconds(a: v128, b: v128): v128 {
-  return v128.shuffle<f64>(a, b, 1, 3);
 }
 
 /** Each node waits for its neighbour, so four blocks go side by side. The last block stands in for missing ones. */
