@@ -16,16 +16,21 @@ function byBackwardEquation([theta, alpha, xi], floor, variance, tau, steps) {
   const u = new Float64Array(size);
   const factor = new Float64Array(size);
   const dt = tau / steps;
+  const [lower, pivots] = [new Float64Array(size), new Float64Array(size)];
+  nodes.forEach((v, i) => {
+    const [down, up] = [v - nodes[i - 1], nodes[i + 1] - v];
+    const drift = theta * (alpha - v);
+    const interior = i > 0 && i < size - 1;
+    const below = interior ? (xi * xi * v - drift * up) / (down * (down + up)) : i > 0 ? -drift / down : 0;
+    const above = interior ? (xi * xi * v + drift * down) / (up * (down + up)) : i === 0 ? drift / up : 0;
+    lower[i] = dt * below;
+    pivots[i] = 1 + dt * (below + above) - lower[i] * (factor[i - 1] ?? 0);
+    factor[i] = (dt * above) / pivots[i];
+  });
   for (let step = 0; step < steps; step++) {
-    for (let i = 0; i < size; i++) {
-      const [v, down, up] = [nodes[i], nodes[i] - nodes[i - 1], nodes[i + 1] - nodes[i]];
-      const drift = theta * (alpha - v);
-      const interior = i > 0 && i < size - 1;
-      const below = interior ? (xi * xi * v - drift * up) / (down * (down + up)) : i > 0 ? -drift / down : 0;
-      const above = interior ? (xi * xi * v + drift * down) / (up * (down + up)) : i === 0 ? drift / up : 0;
-      const pivot = 1 + dt * (below + above) - dt * below * (factor[i - 1] ?? 0);
-      factor[i] = (dt * above) / pivot;
-      u[i] = (u[i] + dt / Math.max(v, floor) ** 2 + dt * below * (u[i - 1] ?? 0)) / pivot;
+    for (let i = 0, last = 0; i < size; i++) {
+      last = (u[i] + dt / Math.max(nodes[i], floor) ** 2 + lower[i] * last) / pivots[i];
+      u[i] = last;
     }
     for (let i = size - 2; i >= 0; i--) u[i] += factor[i] * u[i + 1];
   }
