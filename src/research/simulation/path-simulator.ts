@@ -7,8 +7,8 @@ import type { TimeGrid } from './market/time-grid.js';
 import type { SamplePath } from './result.js';
 import type { Scheme } from './spec.js';
 
-/** The most paths in one block. */
-export const BLOCK_PATHS = 256;
+/** The most paths in one block. With fewer, the last short rounds of a step's fills weigh more; more outgrow the cache. */
+export const BLOCK_PATHS = 512;
 
 /**
  * One policy in one market. Simulators work in whole orders: `model` is the unit model and inventories count orders

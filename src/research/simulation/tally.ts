@@ -18,7 +18,7 @@ const MEASURES = [
 ] as const;
 const LEG_MEASURES = ['finalInventory', 'bidFills', 'askFills', 'gain'] as const;
 /** Profits wait in a buffer of this size, since merging a sketch costs as much for few values as for many. */
-const PROFIT_BUFFER = 16 * BLOCK_PATHS;
+const PROFIT_BUFFER = 8 * BLOCK_PATHS;
 
 type Measure = (typeof MEASURES)[number];
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { resolvePlan } from '../../../src/models/solvers.js';
 import { createKernelSimulator } from '../../../src/research/simulation/kernel/kernel-simulator.js';
+import { BLOCK_PATHS } from '../../../src/research/simulation/path-simulator.js';
 import { PlainSimulator } from '../../../src/research/simulation/plain-simulator.js';
 import { planSetup } from '../../../src/research/simulation/setup.js';
 import { agreement, perPath, runBlock } from './blocks.js';
@@ -97,11 +98,11 @@ describe.each(['paper', 'continuous'])('the kernel follows the plain simulator i
 test('a path does not depend on its block, or on the rows that earlier blocks loaded', () => {
   const setup = setupOf('exact', { scheme: 'continuous' });
   const warm = createKernelSimulator(setup);
-  const whole = runBlock(warm, setup, 0, 256);
+  const whole = runBlock(warm, setup, 0, BLOCK_PATHS);
   for (const simulator of [warm, createKernelSimulator(setup)]) {
-    const part = runBlock(simulator, setup, 200, 7);
+    const part = runBlock(simulator, setup, BLOCK_PATHS - 7, 7);
     expect(perPath(part).map((values) => values.slice(0, 7))).toEqual(
-      perPath(whole).map((values) => values.slice(200, 207)),
+      perPath(whole).map((values) => values.slice(-7)),
     );
   }
 });

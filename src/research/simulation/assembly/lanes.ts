@@ -2,7 +2,7 @@
 // loop with independent iterations, which keeps the vector units busy and the data in the first-level cache.
 
 /** BLOCK_PATHS in path-simulator.ts. */
-export const LANES: i32 = 256;
+export const LANES: i32 = 512;
 
 // 32-bit arrays.
 export const FIRST_KEY = memory.data(4 * LANES, 64);
