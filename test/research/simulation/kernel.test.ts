@@ -101,9 +101,7 @@ test('a path does not depend on its block, or on the rows that earlier blocks lo
   const whole = runBlock(warm, setup, 0, BLOCK_PATHS);
   for (const simulator of [warm, createKernelSimulator(setup)]) {
     const part = runBlock(simulator, setup, BLOCK_PATHS - 7, 7);
-    expect(perPath(part).map((values) => values.slice(0, 7))).toEqual(
-      perPath(whole).map((values) => values.slice(-7)),
-    );
+    expect(perPath(part).map((values) => values.slice(0, 7))).toEqual(perPath(whole).map((values) => values.slice(-7)));
   }
 });
 
