@@ -4,7 +4,7 @@ export type JsonSchema = Record<string, unknown>;
 
 /** The parts in which the validator's schemas and OpenAPI's differ. */
 export interface SchemaDialect {
-  message(message: DescMessage): JsonSchema;
+  message(message: DescMessage, field?: DescField): JsonSchema;
   enumeration(enumeration: DescEnum, field: DescField): JsonSchema;
   readonly uint64: JsonSchema;
   readonly bytes: JsonSchema;
@@ -44,7 +44,7 @@ export function zeroValueOf(field: DescField): unknown {
 
 function valueSchema(field: DescField, dialect: SchemaDialect): JsonSchema {
   if (field.message?.typeName === 'google.protobuf.Timestamp') return { type: 'string', format: 'date-time' };
-  if (field.message !== undefined) return dialect.message(field.message);
+  if (field.message !== undefined) return dialect.message(field.message, field);
   if (field.enum !== undefined) return dialect.enumeration(field.enum, field);
   const { gt, gte, lt, lte, maxLength } = field.rules;
   const bounds = defined({ exclusiveMinimum: gt, minimum: gte, exclusiveMaximum: lt, maximum: lte });

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as AjvModule from 'ajv';
 import type { DescMessage } from './descriptors.js';
-import { messageSchema, type SchemaDialect, zeroValueOf } from './json-schema.js';
+import { type JsonSchema, messageSchema, type SchemaDialect, zeroValueOf } from './json-schema.js';
 import { CONVERTERS, enumKeyword } from './proto-keywords.js';
 
 const dialect: SchemaDialect = {
@@ -15,6 +15,24 @@ const dialect: SchemaDialect = {
     return { ...schema, ...(checkedPerItem && { items: true }), ...(zero !== undefined && { default: zero }) };
   },
 };
+
+/** V8 never optimises a function as long as a whole request's check, so these messages get functions of their own. */
+const APART = new Set(['Model', 'Venue', 'State']);
+
+/** Nothing within a list is set apart: ajv copies all errors so far after each call that fails. */
+function requestSchema(request: DescMessage): JsonSchema {
+  const $defs: Record<string, JsonSchema> = {};
+  const outsideLists: SchemaDialect = {
+    ...dialect,
+    message(message, field) {
+      if (field?.fieldKind === 'list') return messageSchema(message, dialect);
+      if (!APART.has(message.name)) return messageSchema(message, outsideLists);
+      $defs[message.name] ??= messageSchema(message, dialect);
+      return { $ref: `#/$defs/${message.name}` };
+    },
+  };
+  return { ...messageSchema(request, outsideLists), $defs };
+}
 
 /**
  * ajv's validator for a message, as the text of a CommonJS module that expects `converters` in its scope. The build
@@ -46,8 +64,9 @@ export function validatorSource(message: DescMessage): string {
     messages: false,
     validateSchema: false,
     meta: false,
+    inlineRefs: false,
     keywords: Object.keys(CONVERTERS).map(converting),
     code: { source: true },
   });
-  return require('ajv/dist/standalone')(ajv, ajv.compile(messageSchema(message, dialect)));
+  return require('ajv/dist/standalone')(ajv, ajv.compile(requestSchema(message)));
 }
