@@ -55,6 +55,9 @@ export function planQuote(setup: QuoteSetup, state: BookState): Plan<Quotation> 
     : mapPlan(policy, (built) => quoteWithPolicy(setup, state, built));
 }
 
+// A quote keeps nothing of its leg, and each number of a new one would be an allocation.
+const sharedLeg = newLeg({ arrivalDecay: NaN, inventoryLimit: NaN }, NaN, NaN);
+
 /** The quote of a policy that is already built. An option variant needs its valuation too. */
 export function quoteWithPolicy(
   setup: QuoteSetup,
@@ -74,7 +77,7 @@ export function quoteWithPolicy(
     warnings: option === undefined ? [] : optionWarnings(option.shortfalls),
   };
   const { warnings } = result;
-  const stock = stockLeg(setup, state);
+  const stock = stockLeg(setup, state, sharedLeg);
   if (model.variant !== 'option_hedged') {
     const ladder = setup.stockVenue.levels > 0 ? stockLadder(policy, state, result) : undefined;
     result.stock =
@@ -121,6 +124,11 @@ function optionLadder(policy: Policy, state: MarketState, result: Quotation): Di
 
 export function stockLeg({ model, stockVenue }: QuoteSetup, state: BookState, reused?: Leg): Leg {
   const leg = reused ?? newLeg(model, model.orderSize, model.targetInventory);
+  leg.targetInventory = model.targetInventory;
+  leg.inventoryLimit = model.inventoryLimit;
+  leg.orderSize = model.orderSize;
+  leg.arrivalDecay = model.arrivalDecay;
+  leg.closedReason = 'inventory_limit';
   leg.mid = state.midPrice;
   leg.bestBid = state.bestBid;
   leg.bestAsk = state.bestAsk;

@@ -7,11 +7,11 @@ import { Faults } from './faults.js';
 import { overlayModel } from './overrides.js';
 import type { Presets } from './presets/presets.js';
 import { resolvePricingModel } from './resolve-model.js';
-import { type ResolvedSetup, resolveSetup, type SetupRequest } from './resolve-setup.js';
+import { type ResolvedSetup, resolveSetup, type SetupRequest, withVenue } from './resolve-setup.js';
 import { requireBook, resolvePricingState, resolveState } from './resolve-state.js';
 
-/** Setups of requests that take all parameters from their preset, by preset and then by variant and method. */
-const presetSetups = new WeakMap<Preset, (SetupRequest & { setup: ResolvedSetup })[]>();
+/** Setups of requests that take their model from their preset, by preset and then by variant and method. */
+const presetSetups = new WeakMap<Preset, (SetupRequest & { setup: ResolvedSetup; ownVenue: boolean })[]>();
 
 /** The setup and the state of a valid request, or an error that names every field that is missing or at odds. */
 export function resolveQuote(request: QuoteRequest, presets: Presets): { setup: ResolvedSetup; state: BookState } {
@@ -19,7 +19,7 @@ export function resolveQuote(request: QuoteRequest, presets: Presets): { setup: 
   const faults = new Faults();
   const given = request.state ?? {};
   const setup =
-    preset === undefined || request.model !== undefined || request.venue !== undefined
+    preset === undefined || request.model !== undefined
       ? resolveSetup(request, preset, given.impact, faults)
       : presetSetup(request, preset, given.impact, faults);
   const state = resolveState(given, setup.model, faults);
@@ -41,13 +41,15 @@ export function resolvePricing(
 
 function presetSetup(request: SetupRequest, preset: Preset, impact: number | undefined, faults: Faults): ResolvedSetup {
   const { variant, method } = request;
+  const ownVenue = request.venue !== undefined;
   const known = presetSetups.get(preset) ?? [];
   for (const entry of known) {
-    if (entry.variant === variant && entry.method === method) return entry.setup;
+    if (entry.variant !== variant || entry.method !== method || entry.ownVenue !== ownVenue) continue;
+    return ownVenue ? withVenue(entry.setup, request, preset, faults) : entry.setup;
   }
   const setup = resolveSetup(request, preset, impact, faults);
   const sizedByState = setup.model.impact.kind === 'stochastic' && preset.model?.impact?.size === undefined;
   if (faults.violations === undefined && !sizedByState)
-    presetSetups.set(preset, [...known, { variant, method, setup }]);
+    presetSetups.set(preset, [...known, { variant, method, setup, ownVenue }]);
   return setup;
 }

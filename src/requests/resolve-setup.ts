@@ -32,11 +32,21 @@ export function resolveSetup(
   }
   const parameters = overlayModel(preset?.model, request.model);
   const model = resolveModel(parameters, variant, [method], stateImpact, faults);
-  if (request.venue?.option !== undefined && model.option === undefined) {
-    faults.add('venue.option', `is not used by the variant ${variant}`);
+  return withVenue({ model, method, warnings: unusedSettings(model, method, parameters) }, request, preset, faults);
+}
+
+/** A resolved model under a request's venue, over its preset's. */
+export function withVenue(
+  { model, method, warnings }: Pick<ResolvedSetup, 'model' | 'method' | 'warnings'>,
+  { venue }: SetupRequest,
+  preset: Preset | undefined,
+  faults: Faults,
+): ResolvedSetup {
+  if (venue?.option !== undefined && model.option === undefined) {
+    faults.add('venue.option', `is not used by the variant ${model.variant}`);
   }
-  const { stockVenue, optionVenue } = resolveVenues(overlayVenue(preset?.venue, request.venue), model, faults);
-  return { model, method, stockVenue, optionVenue, warnings: unusedSettings(model, method, parameters) };
+  const { stockVenue, optionVenue } = resolveVenues(overlayVenue(preset?.venue, venue), model, faults);
+  return { model, method, stockVenue, optionVenue, warnings };
 }
 
 function unusedSettings(model: Model, method: string, given: NonNullable<SetupRequest['model']>): QuoteWarning[] {

@@ -114,3 +114,11 @@ test.each([
 ])('whether %j has rules is %s', (venue, expected) => {
   expect(hasVenueRules(venue)).toBe(expected);
 });
+
+test("one request's venue is not kept for the next", () => {
+  const engine = createEngine();
+  const ask = (venue) => engine.quote({ ...QUOTE, venue }).stock.ask.price;
+  const asks = [{ tickSize: 1 }, undefined, { tickSize: 0.1 }, {}].map(ask);
+  expect(asks).toEqual([101, expect.closeTo(100.83667, 4), 100.9, expect.closeTo(100.83667, 4)]);
+  expect(() => ask({ minPrice: 2, maxPrice: 1 })).toThrow('venue.minPrice');
+});

@@ -143,12 +143,14 @@ function uncross({ grid }: VenueRules, mid: number, out: Orders, observer?: Venu
 
 /** The first rule that withholds an order at this price and size. */
 function ruleAgainst(rules: VenueRules, leg: Leg, side: Side, price: number, size: number): WithholdReason | undefined {
-  const { minPrice, minNotional } = rules;
+  const { minPrice, maxDistance, minNotional } = rules;
   if (price <= 0 && minPrice === -Infinity && (leg.mid > 0 || leg.isOption)) return 'non_positive_price';
   if (side === 'bid' ? price < minPrice : price > rules.maxPrice) return 'price_bound';
-  if (Math.abs(price - leg.mid) - noiseIn(price, leg.mid) > rules.maxDistance) return 'max_distance';
+  const distance = Math.abs(price - leg.mid);
+  if (distance > maxDistance && distance - noiseIn(price, leg.mid) > maxDistance) return 'max_distance';
   if (size === 0 || size < rules.minSize) return 'below_minimum';
-  return size * Math.abs(price) < minNotional - noiseIn(minNotional, 0) ? 'below_minimum' : undefined;
+  const notional = size * Math.abs(price);
+  return notional < minNotional && notional < minNotional - noiseIn(minNotional, 0) ? 'below_minimum' : undefined;
 }
 
 function withholdForGuards(out: Orders, side: Side, guards: number, observer?: VenueObserver): void {
