@@ -1,8 +1,8 @@
 import { fillAllowed, type Model } from '../models/core/model.js';
 import type { OrderBookFit, OrderBookState } from '../models/core/order-book.js';
 import { BookView } from '../models/order-book/features.js';
-import { FittedBook } from '../models/order-book/fitted-book.js';
-import { chooseBoth, type Grid, LevelChoice } from '../models/order-book/level-choice.js';
+import { FittedSide, type Grid } from '../models/order-book/fitted-side.js';
+import { chooseBoth, LevelChoice } from '../models/order-book/level-choice.js';
 import type { QuoteWarning } from './accuracy.js';
 import { finite } from './finite.js';
 import { type DistancesAt, type LegQuote, quoteLeg, type SideQuote } from './leg-quote.js';
@@ -94,9 +94,9 @@ function ladderOf(
 
 function describe(choice: LevelChoice, side: SideQuote | undefined): void {
   if (side === undefined) return;
-  choice.assess(side.price);
-  side.intensity = finite(choice.rate, 'fill intensity');
-  side.expectedMarkOut = finite(choice.markOut, 'expected mark-out');
+  const { rate, markOut } = choice.assess(side.price);
+  side.intensity = finite(rate, 'fill intensity');
+  side.expectedMarkOut = finite(markOut, 'expected mark-out');
 }
 
 class BookQuoter {
@@ -108,10 +108,9 @@ class BookQuoter {
   private readonly tickSize: number;
 
   constructor(fit: OrderBookFit) {
-    const book = new FittedBook(fit);
     this.view = new BookView(fit);
-    this.bid = new LevelChoice(book, this.view.bid);
-    this.ask = new LevelChoice(book, this.view.ask);
+    this.bid = new LevelChoice(new FittedSide(fit, this.view.bid));
+    this.ask = new LevelChoice(new FittedSide(fit, this.view.ask));
     this.usesSizes = fit.terms.some((term) => term.feature === 'imbalance');
     this.fittedSize = fit.orderSize;
     this.tickSize = fit.tickSize;

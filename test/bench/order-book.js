@@ -9,8 +9,9 @@ import { SAMPLE_MARKET, syntheticRows } from '../../dist/research/market-data/sy
 import { median } from './support/load.js';
 import { scratch } from './support/servers.js';
 
-/** The size of three days of AIG: 3.6 million books and 100,000 prints. Here every book has a time of its own. */
-const MARKET = { ...SAMPLE_MARKET, seconds: 3 * 23_400, quoteRate: 51, arrivalRate: 0.5, informedShare: 0.3 };
+/** The size of three days of AIG: 3.6 million books, which come about four to a time, and 100,000 prints. */
+const MARKET = { ...SAMPLE_MARKET, seconds: 3 * 23_400, quoteRate: 12.8, arrivalRate: 0.5, informedShare: 0.3 };
+const BOOKS_AT_A_TIME = 4;
 const ROUNDS = 15;
 const CALLS = 20_000;
 
@@ -25,12 +26,22 @@ const CALIBRATE = `
   console.log(JSON.stringify({ rows, seconds, bytes, book, stock: calibrationResult(data, { orderSize: 100 }) }));
 `;
 
+/** Puts books that differ in the ask's size before each one, at its time. */
+function* inBursts(chunks) {
+  const burst = (_, rest, size) =>
+    Array.from({ length: BOOKS_AT_A_TIME }, (_, i) => `${rest},${Number(size) + 100 * (BOOKS_AT_A_TIME - 1 - i)}`).join(
+      '\n',
+    );
+  for (const chunk of chunks) yield chunk.replace(/^(\d.*),(\d+)$/gm, burst);
+}
+
 /** In a process of its own, for a true peak of memory. */
 async function calibrateFiles() {
   const paths = [];
   for (const kind of ['trade', 'quote']) {
     paths.push(join(scratch, `${kind}s.csv`));
-    await pipeline(syntheticCsv(MARKET, kind), createWriteStream(paths.at(-1)));
+    const chunks = syntheticCsv(MARKET, kind);
+    await pipeline(kind === 'quote' ? inBursts(chunks) : chunks, createWriteStream(paths.at(-1)));
   }
   return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '--eval', CALIBRATE, ...paths]));
 }

@@ -63,6 +63,8 @@ export class SideView {
   opposite = 0;
   /** The size at `touch`. */
   shown = 0;
+  /** Rises whenever the market's features change. */
+  version = 0;
   private readonly scales: BookScales;
 
   constructor(sign: number, scales: BookScales) {
@@ -129,6 +131,7 @@ export class BookView {
     const { bidSize, askSize, flow, trend, tradeRate, moveRate } = state;
     const spread = (bestAsk - bestBid) / typicalSpread;
     const imbalance = (bidSize - askSize) / (bidSize + askSize);
+    ask.version = ++bid.version;
     bid.touch = bestBid;
     bid.opposite = bestAsk;
     bid.shown = bidSize;

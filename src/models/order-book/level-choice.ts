@@ -1,12 +1,5 @@
-import { INSIDE, type SideView, TOUCH } from './features.js';
-import type { FittedBook } from './fitted-book.js';
+import { Candidate, type FittedSide, type Grid } from './fitted-side.js';
 import { SAME_LEVEL } from './queue-place.js';
-
-/** The prices that a venue accepts. */
-export interface Grid {
-  floor(price: number, magnitude?: number): number;
-  ceil(price: number, magnitude?: number): number;
-}
 
 /**
  * Chooses one side's price: the level with the most to earn, λ (m − cost), or none if no level earns. A caller in a
@@ -24,87 +17,63 @@ export class LevelChoice {
   value = 0;
   /** The orders that it fills per second. */
   chosenRate = 0;
-  /** Of the price last given to `assess`: its mark-out before fees, and the orders filled per second. */
-  markOut = 0;
-  rate = 0;
+  /** It may be swapped for another fit of the same side, in the same scales. */
+  fitted: FittedSide;
+  private readonly scratch = new Candidate();
 
-  private readonly side: SideView;
-  private book: FittedBook;
-  private shared = 0;
-
-  constructor(book: FittedBook, side: SideView) {
-    this.book = book;
-    this.side = side;
-    this.nearest = side.sign * Infinity;
-  }
-
-  /** Another fit in the same scales. */
-  use(book: FittedBook): void {
-    this.book = book;
+  constructor(fitted: FittedSide) {
+    this.fitted = fitted;
+    this.nearest = fitted.side.sign * Infinity;
   }
 
   /** `cost` is what a fill gives up on each unit: the fee, and the fall in the position's value. Infinity closes the side. */
   choose(cost: number, grid: Grid): void {
-    const { side, book } = this;
-    const { sign, touch } = side;
-    const { levels, tickSize } = book.fit;
+    const { fitted } = this;
+    const { sign, touch, opposite } = fitted.side;
+    const { levels, tickSize, margin, messageCost } = fitted.fit;
     const same = SAME_LEVEL * tickSize;
-    const highest = Math.min(sign * this.nearest + same, side.opposite - same);
+    const highest = Math.min(sign * this.nearest + same, opposite - same);
     const resting = sign * this.resting;
-    this.shared = book.marketMarkOut(side);
+    fitted.refresh();
     this.price = Number.NaN;
     this.value = this.chosenRate = 0;
     if (cost === Infinity) return;
     // An order that the book has left further behind than any level is outside what was measured.
     if (resting <= highest && resting >= touch - levels[levels.length - 1] - same) {
-      const onGrid = this.onGrid(resting, grid);
-      if (resting - onGrid <= same) this.consider(onGrid, cost, true);
+      const onGrid = fitted.onGrid(resting, grid);
+      if (resting - onGrid <= same) this.consider(fitted.assess(this.scratch, onGrid, this.ahead), cost, messageCost);
     }
     for (let i = 0; i < levels.length; i++) {
       if (touch - levels[i] > highest) continue;
-      const price = this.onGrid(touch - levels[i], grid);
-      if (!(Math.abs(price - resting) <= same)) this.consider(price, cost, false);
+      const order = fitted.newOrder(i, grid);
+      const earns = Math.max(order.markOut, order.frontMarkOut) > cost + margin;
+      if (earns && !(Math.abs(order.price - resting) <= same)) this.consider(order, cost + margin, -messageCost);
     }
   }
 
-  /** Sets `markOut` and `rate` for an order at this price, in the state of the last `choose`. */
-  assess(plainPrice: number): void {
-    const { side, book } = this;
-    const price = side.sign * plainPrice;
-    const zone = side.zoneOf(price);
-    const rests = Math.abs(plainPrice - this.resting) <= SAME_LEVEL * book.fit.tickSize;
-    const ahead = this.aheadOf(zone, rests);
-    this.markOut = this.shared + book.orderMarkOut(side, price, zone, ahead);
-    this.rate = book.rate(side, price, zone, ahead);
+  /** An order at this price in the state of the last `choose`, with its rate. It holds until the next call. */
+  assess(price: number): Candidate {
+    const { fitted } = this;
+    const rests = Math.abs(price - this.resting) <= SAME_LEVEL * fitted.fit.tickSize;
+    const order = fitted.assess(this.scratch, fitted.side.sign * price, rests ? this.ahead : undefined);
+    fitted.rateOf(order);
+    return order;
   }
 
-  private consider(price: number, cost: number, rests: boolean): void {
-    const { side, book } = this;
-    const { margin, messageCost, queueValue } = book.fit;
-    const zone = side.zoneOf(price);
-    if (!book.covers[zone]) return;
-    const ahead = this.aheadOf(zone, rests);
-    const base = this.shared - cost - (rests ? 0 : margin);
-    const gain = base + book.orderMarkOut(side, price, zone, ahead);
+  /** `saved` is the cost of the message that this order saves, or below 0 needs. */
+  private consider(order: Candidate, cost: number, saved: number): void {
+    const { fitted } = this;
+    if (!fitted.covers[order.zone]) return;
+    const rate = fitted.rateOf(order);
+    let value = (order.markOut - cost) * rate + saved;
     // A place in the queue may reach its front, and can be given up before then.
-    const frontGain = zone === TOUCH && ahead > 0 ? base + book.orderMarkOut(side, price, zone, 0) : 0;
-    if (!rests && gain <= 0 && frontGain <= 0) return;
-    const rate = book.rate(side, price, zone, ahead);
-    let value = gain * rate + (rests ? messageCost : -messageCost);
-    if (frontGain > 0) value += queueValue * frontGain * book.rate(side, price, zone, 0);
+    if (order.frontMarkOut > cost)
+      value += fitted.fit.queueValue * (order.frontMarkOut - cost) * fitted.frontRateOf(order);
     if (value > this.value) {
       this.value = value;
       this.chosenRate = rate;
-      this.price = side.sign * price + 0;
+      this.price = fitted.side.sign * order.price + 0;
     }
-  }
-
-  private aheadOf(zone: number, rests: boolean): number {
-    return rests && zone !== INSIDE ? this.ahead : this.side.aheadOfNew(zone);
-  }
-
-  private onGrid(price: number, grid: Grid): number {
-    return this.side.sign > 0 ? grid.floor(price, this.side.touch) : -grid.ceil(-price, this.side.touch);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { BookScales, OrderBookState } from '../core/order-book.js';
-import { aggressorOf, PLACE_VALUES, QueuePlace } from './queue-place.js';
+import { aggressorOf, NO_PLACE, QueuePlace } from './queue-place.js';
 
 /** The features' memories, in mean times between trades. */
 export const MEMORIES: readonly number[] = [0.05, 0.5, 4, 30];
@@ -20,7 +20,15 @@ const MOVES = TRADES + COUNT;
 /** How much of each memory has been filled since the session began, from 0 to 1. */
 const FILLED = MOVES + COUNT;
 const PLACES = FILLED + COUNT;
-const VALUES = PLACES + 2 * PLACE_VALUES;
+/** A plain array, since the live call makes a tracker each time, and a typed one is slow to allocate. */
+const FRESH = [
+  -Infinity,
+  -Infinity,
+  ...Array(SPREAD - BID).fill(Number.NaN),
+  ...Array(PLACES - SPREAD).fill(0),
+  ...NO_PLACE,
+  ...NO_PLACE,
+] as number[];
 
 const signedRoot = (size: number): number => Math.sign(size) * Math.sqrt(Math.abs(size));
 
@@ -31,19 +39,17 @@ const signedRoot = (size: number): number => Math.sign(size) * Math.sqrt(Math.ab
 export class OrderBookTracker {
   /** Callers hold `values` across upgrades: a change to their meaning needs a new layout. */
   readonly layout = 1;
-  readonly values: Float64Array;
+  readonly values: number[];
   private readonly scales: BookScales;
   private readonly bidPlace: QueuePlace;
   private readonly askPlace: QueuePlace;
 
   constructor(scales: BookScales) {
-    const values = new Float64Array(VALUES);
-    values[TIME] = values[BOOK_TIME] = -Infinity;
-    values.fill(Number.NaN, BID, ASK_SIZE + 1);
+    const values = FRESH.slice();
     this.values = values;
     this.scales = scales;
-    this.bidPlace = new QueuePlace(1, scales, values.subarray(PLACES, PLACES + PLACE_VALUES));
-    this.askPlace = new QueuePlace(-1, scales, values.subarray(PLACES + PLACE_VALUES));
+    this.bidPlace = new QueuePlace(1, scales, values, PLACES);
+    this.askPlace = new QueuePlace(-1, scales, values, PLACES + NO_PLACE.length);
   }
 
   /** The prices of the dealer's orders, NaN for none. A new one is taken to have been sent at the last event. */

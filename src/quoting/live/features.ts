@@ -10,7 +10,7 @@ export interface FeatureTracker {
   /** Names the meaning of `values`, from 1 to 255. Memory of another layout is dropped, and tracking starts afresh. */
   readonly layout: number;
   /** At most `MAX_FEATURE_VALUES`. They are overwritten with the caller's memory before anything is heard. */
-  readonly values: Float64Array;
+  readonly values: number[];
   /** The prices of the caller's orders, NaN for none. It comes once, before a call's events. */
   rest(bid: number, ask: number): void;
   /** It comes before each event, and alone when only time passes. */

@@ -1,6 +1,6 @@
 import type { OrderBookFit } from '../../../models/core/order-book.js';
 import { BookView } from '../../../models/order-book/features.js';
-import { FittedBook } from '../../../models/order-book/fitted-book.js';
+import { fittedSides } from '../../../models/order-book/fitted-side.js';
 import { LevelChoice } from '../../../models/order-book/level-choice.js';
 import type { PriceGrid } from '../../../quoting/venue/price-grid.js';
 import type { Snapshot } from './design.js';
@@ -24,9 +24,8 @@ export function matchFlow(
   fee: number,
   typicalOrders: number,
 ): { arrivalRate: number; arrivalDecay: number } {
-  const book = new FittedBook({ ...fit, margin: 0, messageCost: 0 });
   const view = new BookView(fit);
-  const choices = [view.bid, view.ask].map((side) => new LevelChoice(book, side));
+  const choices = fittedSides({ ...fit, margin: 0, messageCost: 0 }, view).map((side) => new LevelChoice(side));
   const earnings = (range: number): { values: number[]; quoted: number } => {
     const values = [0, 0, 0];
     let quoted = 0;

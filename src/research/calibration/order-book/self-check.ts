@@ -3,7 +3,7 @@ import { unitModel } from '../../../models/core/model.js';
 import type { OrderBookFit } from '../../../models/core/order-book.js';
 import { withOrderSize } from '../../../models/core/order-size.js';
 import { BookView } from '../../../models/order-book/features.js';
-import { FittedBook } from '../../../models/order-book/fitted-book.js';
+import { fittedSides } from '../../../models/order-book/fitted-side.js';
 import { AsymptoticPolicy } from '../../../models/stock/formulas.js';
 import { MarketTracker } from '../../../quoting/live/market-tracker.js';
 import type { Tracking } from '../../../quoting/live/tracking.js';
@@ -59,8 +59,8 @@ export function runTrials(
   const fit: OrderBookFit = fits.whole.fit;
   const policy = withOrderSize(new AsymptoticPolicy(unitModel(model)), model.orderSize);
   const stage: Stage = { moments, model, policy, grid, view: new BookView(fit) };
-  const heldOut = fits.heldOut.map((fitted) => new FittedBook(fitted.fit));
-  const whole = new FittedBook(fit);
+  const heldOut = fits.heldOut.map((fitted) => fittedSides(fitted.fit, stage.view));
+  const whole = fittedSides(fit, stage.view);
   const step = rounded(FEE_STEP * fit.typicalSpread, 1);
   const [cheaper, dearer] = [rounded(fee - step, 12), rounded(fee + step, 12)];
 

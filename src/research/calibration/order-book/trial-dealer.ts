@@ -3,7 +3,7 @@ import type { BookScales } from '../../../models/core/order-book.js';
 import { closedDistances, type Policy } from '../../../models/core/policy.js';
 import type { MarketState } from '../../../models/core/state.js';
 import type { BookView } from '../../../models/order-book/features.js';
-import type { FittedBook } from '../../../models/order-book/fitted-book.js';
+import type { FittedSide } from '../../../models/order-book/fitted-side.js';
 import { chooseBoth, LevelChoice } from '../../../models/order-book/level-choice.js';
 import type { PriceGrid } from '../../../quoting/venue/price-grid.js';
 import type { MomentPeriod, Moments } from '../../replay/moments.js';
@@ -35,19 +35,19 @@ export class TrialDealer {
   readonly latency: number;
   private inventory = 0;
   private readonly stage: Stage;
-  private readonly books: readonly FittedBook[];
+  private readonly books: readonly (readonly FittedSide[])[];
   private readonly orders: readonly TrackedOrder[];
   private readonly choices: readonly LevelChoice[];
   private readonly distances = closedDistances();
 
-  constructor(stage: Stage, books: readonly FittedBook[], fee: number, latency: number) {
-    const scales: BookScales = { ...books[0].fit, latency };
+  constructor(stage: Stage, books: readonly (readonly FittedSide[])[], fee: number, latency: number) {
+    const scales: BookScales = { ...books[0][0].fit, latency };
     this.stage = stage;
     this.books = books;
     this.fee = fee;
     this.latency = latency;
     this.orders = [new TrackedOrder(stage.moments, 1, scales), new TrackedOrder(stage.moments, -1, scales)];
-    this.choices = [new LevelChoice(books[0], stage.view.bid), new LevelChoice(books[0], stage.view.ask)];
+    this.choices = books[0].map((side) => new LevelChoice(side));
   }
 
   get messages(): number {
@@ -68,7 +68,7 @@ export class TrialDealer {
     for (let side = 0; side < 2; side++) {
       const filled = orders[side].step(moment);
       if (filled > 0) this.record(orders[side], period, moment, block, filled);
-      choices[side].use(book);
+      choices[side].fitted = book[side];
       choices[side].resting = orders[side].order.sent;
       choices[side].ahead = orders[side].place.ahead;
     }
@@ -81,7 +81,7 @@ export class TrialDealer {
     const askCost = fillAllowed(this.inventory, -model.orderSize, model.inventoryLimit)
       ? base + distances.ask
       : Infinity;
-    chooseBoth(choices[0], bidCost, choices[1], askCost, grid, book.fit.tickSize);
+    chooseBoth(choices[0], bidCost, choices[1], askCost, grid, book[0].fit.tickSize);
     for (let side = 0; side < 2; side++) {
       orders[side].send(choices[side].price, moment);
       this.predictedFills += choices[side].chosenRate * seconds;
@@ -89,7 +89,7 @@ export class TrialDealer {
   }
 
   private record({ order }: TrackedOrder, period: MomentPeriod, moment: number, block: number, size: number): void {
-    const { markOutHorizon } = this.books[0].fit;
+    const { markOutHorizon } = this.books[0][0].fit;
     const worthAfter = (seconds: number): number =>
       order.sign * (midAfter(this.stage.moments, period, moment, seconds) - order.fillPrice) - this.fee;
     this.edge[block] += size * worthAfter(markOutHorizon);
