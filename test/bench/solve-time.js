@@ -5,6 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { svgFile } from '../../dist/report/charts/chart.js';
 import { releasedFolder } from './support/released.js';
+import { startServiceIn } from './support/servers.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const FIRST_SOLVES = 5;
@@ -34,14 +35,33 @@ function comparison(name, now, released, faster) {
   ];
 }
 
-function firstSolveRows(folders) {
-  const rounds = Array.from({ length: FIRST_SOLVES }, () =>
-    folders.map((folder) => timeSolves(folder, 'paper', 50).first),
-  );
-  const [now, released] = folders.map(
-    (_, i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[FIRST_SOLVES >> 1],
-  );
-  return comparison("paper, limit 50, as a thread's first solve", now, released, 4);
+/** The median time of each build, from rounds in which they take turns. */
+async function medians(folders, measure) {
+  const times = folders.map(() => []);
+  for (let round = 0; round < FIRST_SOLVES; round++) {
+    for (const [i, folder] of folders.entries()) times[i].push(await measure(folder));
+  }
+  return times.map((own) => own.sort((a, b) => a - b)[FIRST_SOLVES >> 1]);
+}
+
+/** A new service's first exact quote also waits for a thread to start. */
+async function firstServedQuote(folder) {
+  const service = await startServiceIn(folder);
+  const request = { preset: 'paper', state: { midPrice: 100, variance: 4, inventory: 0, time: 0 } };
+  await service.call('/v1/quotes', request);
+  const start = performance.now();
+  await service.call('/v1/quotes', { ...request, method: 'METHOD_EXACT', model: { inventoryLimit: 50 } });
+  const milliseconds = performance.now() - start;
+  await service.stop();
+  return milliseconds;
+}
+
+async function firstSolveRows(folders) {
+  const solve = await medians(folders, (folder) => timeSolves(folder, 'paper', 50).first);
+  return [
+    ...comparison("paper, limit 50, as a thread's first solve", ...solve, 4),
+    ...comparison('the same over HTTP, with the start of the thread', ...(await medians(folders, firstServedQuote))),
+  ];
 }
 
 function limitRows({ preset, now, released }) {
@@ -75,12 +95,12 @@ function chartOf(results) {
   };
 }
 
-export default function solveTime(flags) {
+export default async function solveTime(flags) {
   const folders = [ROOT, releasedFolder()];
   const results = Object.entries(PRESETS).map(([preset, { limits }]) => {
     const [now, released] = folders.map((folder) => timeSolves(folder, preset, limits[0], limits).warm);
     return { preset, now, released };
   });
   if (flags.includes('--chart')) writeFileSync(join(ROOT, 'docs/figures/solve-time.svg'), svgFile([chartOf(results)]));
-  return [...firstSolveRows(folders), ...results.flatMap(limitRows)];
+  return [...(await firstSolveRows(folders)), ...results.flatMap(limitRows)];
 }

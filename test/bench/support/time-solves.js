@@ -32,7 +32,8 @@ function flaggedShare(model) {
   for (let i = 1; i <= STATES; i++) {
     const [a, b, c] = [Math.SQRT2, Math.sqrt(3), Math.sqrt(5)].map((step) => (i * step) % 1);
     const inventory = Math.round((2 * c - 1) * model.inventoryLimit);
-    const state = { ...START, time: a, variance: 12 * b * b, inventory };
+    const midPrice = 100 + 6 * Math.sqrt(1 - a) * Math.sin(i);
+    const state = { ...START, midPrice, time: a, variance: (hasOption ? 12 : 32) * b * b, inventory };
     try {
       const { warnings } = quote({ preset, method: 'METHOD_EXACT', model, state });
       if (warnings.some(({ reason }) => reason === 'error_above_tolerance')) flagged++;

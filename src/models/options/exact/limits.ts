@@ -9,7 +9,7 @@ export const MAX_WORK = 1e9;
 /** Each node costs a price and twelve more bytes, which is what counts when the lattice is small. */
 const NODE_COST_IN_CELLS = 24;
 /** A coarser table would seldom be accurate enough. */
-const MIN_RESOLUTION = 0.66;
+const MIN_RESOLUTION = 0.58;
 
 function fits(problem: ExactOptionProblem, resolution: number): boolean {
   return cellCount(problem, chooseGrid(problem, resolution), NODE_COST_IN_CELLS) <= MAX_CELLS;

@@ -4,7 +4,7 @@ import { secondPassNodes } from './resolution.js';
 import { lineWidth } from './surface.js';
 
 export const MAX_TABLE_BYTES = 128 * 2 ** 20;
-/** Sweeps over one unknown that a solve may take: under a minute on one core, and the same on every machine. */
+/** Sweeps over one unknown that a solve may take: under half a minute on one core, and the same on every machine. */
 export const MAX_WORK = 1e9;
 /** Slopes in one time step. A solve keeps up to 45 arrays of this length. */
 export const MAX_UNKNOWNS = 400_000;

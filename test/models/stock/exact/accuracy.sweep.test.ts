@@ -1,12 +1,22 @@
 import { describe, expect, it } from 'vitest';
 import { compareParts } from '../../../../src/models/stock/exact/compare.js';
-import { planExactStock } from '../../../../src/models/stock/exact/index.js';
+import { planExactStock, solveExactStock } from '../../../../src/models/stock/exact/index.js';
 import { runPass } from '../../../../src/models/stock/exact/pass.js';
 import { firstResolution, MIN_REFINEMENT, refine } from '../../../../src/models/stock/exact/resolution.js';
 import { SeededRandom } from '../../../../src/numerics/seeded-random.js';
 import { explicitSamples } from './explicit-solver.js';
 import { frozenValues } from './matrix-exponential.js';
-import { errorsAgainst, exactPolicy, PAPER, randomModel, rangeFor, rescaled, stateAt, worstOf } from './models.js';
+import {
+  errorsAgainst,
+  exactPolicy,
+  PAPER,
+  quote,
+  randomModel,
+  rangeFor,
+  rescaled,
+  stateAt,
+  worstOf,
+} from './models.js';
 
 const FROZEN = { ...PAPER, meanReversion: 0, volOfVariance: 0 };
 const CONSTANT = { kind: 'constant', size: 0.09 };
@@ -139,6 +149,37 @@ describe('against explicit finite differences, on random parameters, price scale
         tolerance,
       );
     }
+  });
+});
+
+describe('where the grid follows a front through time', () => {
+  const planFor = (fields) => planExactStock({ ...PAPER, ...fields }, rangeFor(PAPER));
+
+  it("has no state over the tolerance with the paper's impact at a limit of 100", () => {
+    const { spans } = solveExactStock(planFor({ impact: CONSTANT, inventoryLimit: 100 }).solves[0].problem);
+    expect(spans.length).toBeGreaterThan(1);
+    for (const { errors } of spans) expect(errors.reduce((a, b) => Math.max(a, b))).toBeLessThanOrEqual(1e-3);
+  });
+
+  it('errs by less than its estimate, against a solve to a fifth of the tolerance, also where spans meet', () => {
+    const market = { meanReversion: 1, volOfVariance: 0.8, arrivalRate: 300, priceDrift: 1, inventoryLimit: 45 };
+    const plan = planFor({ ...market, impact: { kind: 'constant', size: 0.17 } });
+    const { problem } = plan.solves[0];
+    const tables = [1, 5].map((finer) => solveExactStock({ ...problem, tolerance: problem.tolerance / finer }));
+    const [policy, reference] = tables.map((table) => plan.build([table]));
+    const joins = tables[0].spans.slice(0, -1).map(({ until }) => until / problem.duration);
+    expect(joins.length).toBeGreaterThan(0);
+    let worst = 0;
+    for (let i = 1; i <= 8000; i++) {
+      const [a, b, c] = [2, 3, 5].map((prime) => (i * Math.sqrt(prime)) % 1);
+      const left = i % 4 === 0 ? joins[(i / 4) % joins.length] * (1 + 0.002 * (a - 0.5)) : a * a;
+      const state = stateAt({ time: 1 - left, variance: 32 * b * b, inventory: Math.round(88 * c) - 44 });
+      worst = Math.max(
+        worst,
+        Math.abs(quote(policy, state).bid - quote(reference, state).bid) / policy.errorEstimate(state),
+      );
+    }
+    expect(worst).toBeLessThan(1);
   });
 });
 

@@ -30,7 +30,7 @@ export function setFactors(
   shocked = scratchRow;
 }
 
-/** out = base + stencil · values, on one row. `packStencil` in grid/axis-operator.ts lays the stencil out. */
+/** out = base + stencil · values, on one row. `packStencil` in grid/factor-operator.ts lays the stencil out. */
 function addStencil(stencil: usize, values: usize, base: usize, out: usize): void {
   const stride = load<usize>(stencil);
   const farBelow = values - 2 * stride;

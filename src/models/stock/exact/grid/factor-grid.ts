@@ -3,7 +3,7 @@ import { currentImpact } from '../../../core/state.js';
 import type { StockWorkspace } from '../kernel.js';
 import type { ExactStockProblem } from '../problem.js';
 import { type Axis, beyondServed, FACTOR_STENCIL, valuesOn } from './axis.js';
-import { AxisOperator } from './axis-operator.js';
+import { FactorOperator } from './factor-operator.js';
 import { impactFactor, varianceFactor } from './factors.js';
 
 /** The quotes soon forget the factors, so an error in a slope fades this fast in x beyond the served range. */
@@ -31,8 +31,8 @@ export class FactorGrid {
   /** The rate of leaving each node, and the largest. */
   readonly exitRates: Float64Array;
   readonly stiffness: number;
-  private readonly alongVariance: AxisOperator | undefined;
-  private readonly alongImpact: AxisOperator | undefined;
+  private readonly alongVariance: FactorOperator | undefined;
+  private readonly alongImpact: FactorOperator | undefined;
   private readonly scratch: Float64Array;
 
   constructor(space: StockWorkspace, problem: ExactStockProblem, varianceAxis: Axis, impactAxis: Axis) {
@@ -65,8 +65,8 @@ export class FactorGrid {
     );
     const variance = varianceFactor(problem);
     const impact = impactFactor(problem);
-    this.alongVariance = variance && new AxisOperator(space, variance, varianceAxis, columns);
-    this.alongImpact = impact && new AxisOperator(space, impact, impactAxis, 1);
+    this.alongVariance = variance && new FactorOperator(space, variance, varianceAxis, columns);
+    this.alongImpact = impact && new FactorOperator(space, impact, impactAxis, 1);
     const correlation = variance && impact && problem.impact.kind === 'stochastic' ? problem.impact.correlation : 0;
     this.scratch = space.doubles(size);
     space.call.setFactors(

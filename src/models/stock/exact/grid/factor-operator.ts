@@ -6,7 +6,7 @@ import type { Factor } from './factors.js';
 const WIDTH = 5;
 
 /** The generator of one factor, by five-point differences, on a grid where its nodes are `stride` apart. */
-export class AxisOperator {
+export class FactorOperator {
   /** The rate of leaving each node. */
   readonly exitRates: Float64Array;
   private readonly space: StockWorkspace;
