@@ -54,24 +54,14 @@ mkdirSync('dist/.stamps', { recursive: true });
 
 const HEALTH_PROTO = join(dirname(createRequire(import.meta.url).resolve('grpc-health-check/package.json')), 'proto');
 
-/** ts-proto makes every list a required property, but programs and stored jobs hold venues with no tick table. */
-function makeTickTableOptional() {
-  const file = 'src/contract/generated/volquote/v1/model.ts';
-  const code = readFileSync(file, 'utf8')
-    .replaceAll('tickTable: TickBand[];', 'tickTable?: TickBand[] | undefined;')
-    .replaceAll('tickTable: [],', 'tickTable: undefined,')
-    .replaceAll('of message.tickTable)', 'of message.tickTable ?? [])')
-    .replaceAll('message.tickTable.push(', '(message.tickTable ??= []).push(');
-  writeFileSync(file, code);
-}
-
 await step(
   'contract',
-  ['proto', 'buf.gen.yaml', 'scripts/describe-contract.js'],
+  ['proto', 'buf.gen.yaml', 'scripts/describe-contract.js', 'scripts/later-lists.js'],
   ['src/contract/generated', 'dist/contract.binpb', 'dist/contract.json', 'dist/health.binpb'],
   async () => {
     tool('buf', 'generate');
-    makeTickTableOptional();
+    const { makeLaterListsOptional } = await import('./scripts/later-lists.js');
+    makeLaterListsOptional('src/contract/generated/volquote/v1');
     tool('buf', 'build', '--as-file-descriptor-set', '--output', 'dist/contract.binpb');
     const { describeContract } = await import('./scripts/describe-contract.js');
     writeFileSync('dist/contract.json', JSON.stringify(describeContract(readFileSync('dist/contract.binpb'))));

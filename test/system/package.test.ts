@@ -55,7 +55,12 @@ async function compileAndRun(source) {
 
 test('the library is typed, and lets a program end', async () => {
   const source = `
-    import { type Quote, quote, runJob } from 'volquote';
+    import { type CreateJobRequest, type JobResult, type Quote, quote, runJob, type Venue } from 'volquote';
+    export const asFirstReleased: [CreateJobRequest, JobResult, Venue] = [
+      { calibration: { data: {} } },
+      { simulation: { strategies: [] } },
+      { tickSize: 0.01, option: {} },
+    ];
     const state = ${JSON.stringify(STATE)};
     const answer: Quote = quote({ preset: 'paper', method: 'asymptotic', state });
     const job = await runJob({ simulation: { preset: 'paper', state, strategies: ['inactive'], paths: 10, seed: 1 } });

@@ -3,7 +3,7 @@ import { inProse, showEstimate } from '../numbers.js';
 import { strategyName } from './experiment-summary.js';
 
 /** What became of the first strategy that quotes, and whether chance could explain it. */
-export function backtestConclusion({ strategies, days }: BacktestResult): string {
+export function backtestConclusion({ strategies, days = [] }: BacktestResult): string {
   const outcome = strategies.find(({ strategy }) => strategy !== 'STRATEGY_INACTIVE') ?? strategies[0];
   const { profit, profitStandardError, fills, volume, edges } = outcome;
   const name = `The ${strategyName(outcome)} strategy`;
@@ -13,7 +13,7 @@ export function backtestConclusion({ strategies, days }: BacktestResult): string
   const money = inProse(showEstimate(Math.abs(profit), profitStandardError));
   const result = `${name} ${profit < 0 ? 'lost' : 'made'} ${money}${over}`;
   // Results from before the strict replay have no edges.
-  const edge: Edge | undefined = edges[0];
+  const edge = edges?.[0];
   if (fills === 0) return `${result} on its starting position, and made no trade.`;
   if (edge === undefined) return `${result}, in an earlier and more flattering replay: run it again.`;
   const [scale, unit] = isInCents(outcome) ? [100, 'cents a unit'] : [1, 'a unit'];

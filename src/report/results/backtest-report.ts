@@ -44,7 +44,7 @@ function curveFigures({ strategies, times, midCurve, varianceCurve, data }: Back
 
 /** The horizons grow by equal ratios from 0, which no scale can show, so each has a place of its own. */
 function markOutFigure(traded: readonly BacktestOutcome[]): Html {
-  const curveOf = ({ markOutCurve, markOuts }: BacktestOutcome): BacktestOutcome['markOuts'] =>
+  const curveOf = ({ markOutCurve = [], markOuts }: BacktestOutcome): BacktestOutcome['markOuts'] =>
     markOutCurve.length > 0 ? markOutCurve : markOuts.toSorted((a, b) => a.horizon - b.horizon);
   const horizons = curveOf(traded[0]).map(({ horizon }) => showNumber(horizon));
   const series = traded.flatMap((outcome): Series[] => {

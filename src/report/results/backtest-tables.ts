@@ -19,19 +19,18 @@ const showEdge = ({ total, standardError }: Edge): string => showEstimate(total,
 /** A column for each strategy, for people to read on a page or in a terminal. */
 export function backtestSummary({ strategies }: BacktestResult): Table {
   const row = (name: string, read: (outcome: BacktestOutcome) => Cell): Cell[] => [name, ...strategies.map(read)];
+  const [{ edges: firstEdges = [], fillsByCause: causes = [] }] = strategies;
   return {
     columns: ['', ...strategies.map(strategyName)],
     rows: [
       row('Profit', ({ profit, profitStandardError }) => showEstimate(profit, profitStandardError)),
-      ...strategies[0].edges.map(({ horizon }, i) => row(`Edge at ${horizon} s`, ({ edges }) => showEdge(edges[i]))),
+      ...firstEdges.map(({ horizon }, i) => row(`Edge at ${horizon} s`, ({ edges = [] }) => showEdge(edges[i]))),
       row('Spread earned', ({ spreadEarned }) => spreadEarned),
       row('Position profit', ({ positionProfit }) => positionProfit),
       row('Fees paid', ({ fees }) => fees),
       row('Largest drawdown', ({ maxDrawdown }) => maxDrawdown),
       row('Fills', ({ fills }) => fills),
-      ...strategies[0].fillsByCause.map(({ cause }, i) =>
-        row(CAUSE_NAMES[cause], ({ fillsByCause }) => fillsByCause[i].fills),
-      ),
+      ...causes.map(({ cause }, i) => row(CAUSE_NAMES[cause], ({ fillsByCause = [] }) => fillsByCause[i].fills)),
       row('Predicted fills', ({ predictedFills }) => Math.round(predictedFills)),
       row('Volume', ({ volume }) => volume),
       row('Messages', ({ messages }) => messages),
@@ -51,17 +50,17 @@ export function backtestSummary({ strategies }: BacktestResult): Table {
 }
 
 /** For each strategy, a row a day and their total. There are none for a backtest that was not split into days. */
-export function dayTables({ strategies, days }: BacktestResult): { name: string; table: Table }[] {
+export function dayTables({ strategies, days = [] }: BacktestResult): { name: string; table: Table }[] {
   const cellsOf = (outcome: DayOutcome | BacktestOutcome): Cell[] => [
     showEstimate(outcome.profit, outcome.profitStandardError),
-    ...outcome.edges.map(showEdge),
+    ...(outcome.edges ?? []).map(showEdge),
     outcome.fills,
     Math.round(outcome.predictedFills),
     outcome.volume,
     outcome.messages,
   ];
   return (days.length === 0 ? [] : strategies).map((total, i) => {
-    const edges = total.edges.map(({ horizon }) => `Edge at ${horizon} s`);
+    const edges = (total.edges ?? []).map(({ horizon }) => `Edge at ${horizon} s`);
     const columns = ['Day', 'Profit', ...edges, 'Fills', 'Predicted', 'Volume', 'Messages'];
     const skipped = ['skipped', ...columns.slice(2).map(() => '')];
     const rows = days.map((day) => [
@@ -96,7 +95,8 @@ const DAY_COLUMNS = [
 ] as const;
 const EDGE_COLUMNS = ['edge10', 'edge10StandardError', 'edge60', 'edge60StandardError'];
 
-const edgeCells = (edges: readonly Edge[]): Cell[] => [0, 1].flatMap((i) => [edges[i]?.total, edges[i]?.standardError]);
+const edgeCells = (edges: readonly Edge[] = []): Cell[] =>
+  [0, 1].flatMap((i) => [edges[i]?.total, edges[i]?.standardError]);
 
 /** A backtest's tables, for export. */
 export function backtestTables({
@@ -104,7 +104,7 @@ export function backtestTables({
   times,
   midCurve,
   varianceCurve,
-  days,
+  days = [],
 }: BacktestResult): Record<string, Table> {
   const byStrategy = (columns: readonly string[], rowsOf: (outcome: BacktestOutcome) => Cell[][]): Table => ({
     columns: ['strategy', ...columns],
@@ -135,13 +135,13 @@ export function backtestTables({
     markouts: byStrategy(['horizon', 'mean', 'standardError', 'volume'], ({ markOuts }) =>
       markOuts.map(({ horizon, mean, standardError, volume }) => [horizon, mean, standardError, volume]),
     ),
-    causes: byStrategy(['cause', 'fills', 'volume', 'edge10'], ({ fillsByCause }) =>
+    causes: byStrategy(['cause', 'fills', 'volume', 'edge10'], ({ fillsByCause = [] }) =>
       fillsByCause.map(({ cause, fills, volume, edge }) => [cause, fills, volume, edge]),
     ),
     days: byStrategy(['date', ...DAY_COLUMNS, ...EDGE_COLUMNS], (total) =>
       days.map(({ date, strategies: outcomes }) => {
         const outcome: DayOutcome | undefined = outcomes[strategies.indexOf(total)];
-        return [date, ...DAY_COLUMNS.map((name) => outcome?.[name]), ...edgeCells(outcome?.edges ?? [])];
+        return [date, ...DAY_COLUMNS.map((name) => outcome?.[name]), ...edgeCells(outcome?.edges)];
       }),
     ),
   };

@@ -156,10 +156,10 @@ export function runNotes<Run extends StrategyResult | FrontierPoint>(
   ];
 }
 
-export function simulationNotes({ strategies, warnings }: SimulationResult): string[] {
+export function simulationNotes({ strategies, warnings = [] }: SimulationResult): string[] {
   return [...warnings.map(({ message }) => message), ...runNotes(strategies, strategyName)];
 }
 
-export function frontierNotes({ points, warnings }: FrontierResult): string[] {
+export function frontierNotes({ points, warnings = [] }: FrontierResult): string[] {
   return [...warnings.map(({ message }) => message), ...runNotes(points, riskAversionName)];
 }
