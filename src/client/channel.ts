@@ -7,7 +7,7 @@ export interface ClientOptions {
   /** The service's HTTP address, such as `http://127.0.0.1:8080`. It may end in a proxy's path. */
   readonly url: string;
   readonly apiKey?: string;
-  /** The deadline of each call that sets none, but for watches. Default 30. */
+  /** The deadline of each call that sets none. A watch has none, and waits this long for a restart. Default 30. */
   readonly timeoutSeconds?: number;
   /** How many times a call is sent again when the service is away or busy. Default 3. */
   readonly maxRetries?: number;
@@ -38,14 +38,18 @@ function checkOptions({ url, apiKey, timeoutSeconds, maxRetries }: ClientOptions
 export class Channel {
   readonly url: string;
   readonly credentials: Readonly<Record<string, string>>;
+  readonly timeoutSeconds: number;
+  readonly maxRetries: number;
 
-  constructor(private readonly options: ClientOptions) {
+  constructor(options: ClientOptions) {
     checkOptions(options);
     this.url = options.url.replace(/\/+$/, '');
     this.credentials = options.apiKey ? { authorization: `Bearer ${options.apiKey}` } : {};
+    this.timeoutSeconds = options.timeoutSeconds ?? 30;
+    this.maxRetries = options.maxRetries ?? 3;
   }
 
-  deadline({ timeoutSeconds = this.options.timeoutSeconds ?? 30, signal }: CallOptions = {}): Deadline {
+  deadline({ timeoutSeconds = this.timeoutSeconds, signal }: CallOptions = {}): Deadline {
     if (timeoutSeconds > 0) return new Deadline(timeoutSeconds, signal);
     throw fieldError([{ field: 'timeoutSeconds', description: `must be greater than 0, got ${timeoutSeconds}` }]);
   }
@@ -78,12 +82,12 @@ export class Channel {
   }
 
   /** Waits until the next attempt is due, or throws why there is none. */
-  async pauseAfter(thrown: unknown, retries: number, deadline: Deadline): Promise<void> {
+  async pauseAfter(thrown: unknown, retries: number, deadline: Deadline, maxRetries = this.maxRetries): Promise<void> {
     deadline.signal.throwIfAborted();
     const error = failureOf(thrown, this.url);
     const backOff = Math.min(FIRST_PAUSE_SECONDS * 2 ** retries, LONGEST_PAUSE_SECONDS);
     const pause = (error.retryAfterSeconds ?? 0) + backOff * (0.5 + 0.5 * Math.random());
-    if (!isPassing(error) || retries >= (this.options.maxRetries ?? 3) || pause >= deadline.secondsLeft()) throw error;
+    if (!isPassing(error) || retries >= maxRetries || pause >= deadline.secondsLeft()) throw error;
     await deadline.sleep(pause);
   }
 

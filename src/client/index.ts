@@ -29,7 +29,7 @@ import { fieldError, VolquoteError } from '../errors.js';
 import { Channel, type ClientOptions } from './channel.js';
 import type { CallOptions } from './deadline.js';
 import { encode } from './encoding.js';
-import { errorOf } from './failures.js';
+import { errorOf, failureOf } from './failures.js';
 import { type MarketStream, openMarketStream } from './market-stream.js';
 import { watchJob } from './watch-job.js';
 
@@ -138,7 +138,12 @@ export function createClient(clientOptions: ClientOptions): Client {
     watchJob: (request, options) => watchJob(channel, pathOf(request), options),
     async runJob(request, options) {
       let job = await client.createJob(request, options);
-      for await (const change of client.watchJob({ id: job.id }, options)) job = change;
+      try {
+        for await (const change of client.watchJob({ id: job.id }, options)) job = change;
+      } catch (cause) {
+        const error = failureOf(cause, channel.url).toData();
+        throw new VolquoteError({ ...error, message: `job ${job.id} may still run: ${error.message}` }, { cause });
+      }
       if (job.state === 'JOB_STATE_SUCCEEDED') return job;
       if (job.error !== undefined) throw errorOf(job.error);
       throw new VolquoteError({ status: 'CANCELLED', reason: 'CANCELLED', message: `job ${job.id} was cancelled` });

@@ -37,6 +37,12 @@ function exchange(socket: WebSocket, message: string): Promise<string | undefine
   });
 }
 
+function withMemory(message: string, memory: Uint8Array | undefined): string {
+  if (memory === undefined) return message;
+  const field = encode({ memory });
+  return message === '{}' ? field : `${field.slice(0, -1)},${message.slice(1)}`;
+}
+
 export function openMarketStream(channel: Channel): MarketStream {
   let socket: WebSocket | undefined;
   let reopenAt = 0;
@@ -74,10 +80,13 @@ export function openMarketStream(channel: Channel): MarketStream {
         if (isClosed) {
           throw new VolquoteError({ status: 'CANCELLED', reason: 'CANCELLED', message: 'the stream is closed' });
         }
+        // It is written at once, since the caller may reuse its list of events. As in the service, empty memory is none.
+        const hasMemory = Boolean(request.memory?.length);
+        const message = encode(hasMemory ? request : { ...request, memory: undefined });
         const before = turn;
         const answered = deadline.race(before).then(async () => {
           // Every message has the memory, so any replica can take it, and taking it twice does no harm.
-          const body = encode({ ...request, memory: request.memory ?? memory });
+          const body = hasMemory ? message : withMemory(message, memory);
           const answer = await channel.retrying(deadline, () => attempt(body, deadline));
           memory = answer.memory;
           return answer;

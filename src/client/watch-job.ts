@@ -29,6 +29,7 @@ async function* eventsOf(
 /** The job now and at each change until it has ended. A watch that is cut, as by a restart, is opened again. */
 export async function* watchJob(channel: Channel, jobPath: string, options?: CallOptions): AsyncGenerator<Job> {
   const deadline = channel.deadline({ ...options, timeoutSeconds: options?.timeoutSeconds ?? Infinity });
+  let cutAt = 0;
   try {
     for (let retries = 0; ; retries++) {
       try {
@@ -43,7 +44,10 @@ export async function* watchJob(channel: Channel, jobPath: string, options?: Cal
         }
         throw new Error('the watch ended before the job did');
       } catch (error) {
-        await channel.pauseAfter(error, retries, deadline);
+        if (retries === 0) cutAt = performance.now();
+        // A restart outlasts a call's few retries, and the job outlives it.
+        const isPatient = channel.maxRetries > 0 && performance.now() - cutAt < 1000 * channel.timeoutSeconds;
+        await channel.pauseAfter(error, retries, deadline, isPatient ? Infinity : channel.maxRetries);
       }
     }
   } finally {

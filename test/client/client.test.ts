@@ -135,6 +135,24 @@ describe('through faults', () => {
     expect((await collect(watch)).at(-1).state).toBe('JOB_STATE_CANCELLED');
   });
 
+  test('a watch outlasts an outage that is longer than its retries, but not one longer than the timeout', async () => {
+    const { id } = await client.runJob(simulationJob());
+    const watch = (timeoutSeconds) =>
+      collect(createClient({ url: proxy.url, apiKey, maxRetries: 1, timeoutSeconds }).watchJob({ id }));
+    proxy.faults.push(page(502), page(502));
+    expect(await watch(150)).toMatchObject([{ id, state: 'JOB_STATE_SUCCEEDED' }]);
+    proxy.faults.push(page(502), page(502));
+    await expect(watch(0.01)).rejects.toMatchObject({ status: 'UNAVAILABLE' });
+  });
+
+  test('a run whose watch fails names its job', async () => {
+    proxy.faults.push(undefined, page(403));
+    const error = await client.runJob(LONG_JOB).catch((cause) => cause);
+    const [{ id }] = (await client.listJobs({ pageSize: 1 })).jobs;
+    await client.cancelJob({ id });
+    expect(error).toMatchObject({ status: 'PERMISSION_DENIED', message: expect.stringContaining(id) });
+  });
+
   test('a failed job rejects with its error', async () => {
     const file = { name: 'empty.csv', content: Buffer.from('nothing here') };
     await expect(client.runJob({ calibration: { data: { trades: file, quotes: file } } })).rejects.toThrow('empty.csv');
@@ -161,6 +179,18 @@ describe('through faults', () => {
     expect(answers.at(-1).memory).toEqual(new Uint8Array(expected.memory));
     stream.close();
     await expect(stream.send(requests[0])).rejects.toThrow('closed');
+  });
+
+  test('a stream sends the events as they were at the call, and takes empty memory for none', async () => {
+    const stream = client.streamMarket();
+    const request = { preset: 'paper', inventory: 0, events: [{ time: 1, book: { bid: 104, ask: 106 } }] };
+    const first = stream.send(request);
+    request.events.length = 0;
+    expect((await first).state?.midPrice).toBe(105);
+    await expect(stream.send({})).rejects.toMatchObject({ reason: 'INVALID_FIELD' });
+    proxy.cut();
+    expect((await stream.send({ ...request, memory: new Uint8Array() })).state?.midPrice).toBe(105);
+    stream.close();
   });
 
   test('a stream with a wrong key says so', async () => {
