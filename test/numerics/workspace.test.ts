@@ -50,3 +50,12 @@ it.each([1, 5, 16, 23])('blends slices of %d entries, by stencils of unequal len
   const layers = new LayerBlend(space, (level) => source.slice(level * length, (level + 1) * length), 3);
   expect(stencils.map((stencil) => Array.from(layers.at(stencil)))).toEqual(expected);
 });
+
+it('raises each error to the largest within two places along each axis, and keeps the entries of a point apart', () => {
+  const space = kernel.open(2 ** 12);
+  const sizes = space.singles(2 * 7 * 4);
+  sizes[2 * 3 + 1] = 5;
+  space.poolNearby(sizes, 2, [7, 1, 4]);
+  const near = (at) => at % 2 === 1 && Math.abs(((at >> 1) % 7) - 3) <= 2 && at < 2 * 7 * 3;
+  expect(Array.from(sizes)).toEqual(Array.from(sizes, (_, at) => (near(at) ? 5 : 0)));
+});

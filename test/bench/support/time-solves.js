@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 /** A solve is repeated until it has had this many turns or this much time. */
 const MOST_ROUNDS = 7;
 const MOST_MILLISECONDS = 1500;
+const WARMING_MILLISECONDS = 300;
 const STATES = 4000;
 
 const [folder, preset, firstLimit, ...limits] = process.argv.slice(2);
@@ -48,6 +49,9 @@ function flaggedShare(model) {
 // A formula's quote loads all but the solver.
 quote({ preset: 'paper', state: { ...START, optionInventory: undefined } });
 const first = timeSolve(newModel(Number(firstLimit)));
+// The compiler is at work for some solves more.
+for (let spent = first; limits.length > 0 && spent < WARMING_MILLISECONDS; )
+  spent += timeSolve(newModel(Number(firstLimit)));
 const warm = limits.map(Number).map((limit) => {
   const times = [];
   let model;

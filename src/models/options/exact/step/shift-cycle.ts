@@ -11,7 +11,7 @@ const LEAST_DAMPING = 0.2;
 
 export const NOT_CONVERGED = 'SOLVER_DID_NOT_CONVERGE';
 
-export function notConverged(): VolquoteError {
+function notConverged(): VolquoteError {
   return new VolquoteError({
     status: 'FAILED_PRECONDITION',
     reason: NOT_CONVERGED,

@@ -15,6 +15,12 @@ const LEAST_WEIGHT = 1e-3;
 /** A measured `shortfall` is trusted for this many solves, with this much room to spare. */
 const TRUSTED_SOLVES = 10;
 const SHORTFALL_MARGIN = 1.5;
+/**
+ * Where the preconditioner leaves more than this share, iterations end just under their tolerance, and what is left
+ * would pass for the error of the next steps and shorten them. So they aim lower.
+ */
+const STIFF_SHORTFALL = 0.3;
+const STIFF_SHARE = 0.25;
 
 /** One implicit step of the slopes: solves D = known + step · (L D + the inventory terms) by Newton's method. */
 export class SlopeEquation {
@@ -84,7 +90,8 @@ export class SlopeEquation {
       return expected;
     }
     this.size = size;
-    const wanted = Math.max(tolerance, Math.min(size * size, size / 100));
+    const isStiff = this.shortfall * this.step > STIFF_SHORTFALL;
+    const wanted = Math.max(isStiff ? STIFF_SHARE * tolerance : tolerance, Math.min(size * size, size / 100));
     return this.linear.solve(this.residual, this.change, wanted, MAX_LINEAR_ITERATIONS);
   }
 
