@@ -58,7 +58,8 @@ function printBacktest({ latency, fillRule, venue }: BacktestRequest, result: Ba
   const fees = `maker fee rate ${venue?.makerFeeRate ?? 0}${venue?.makerFee ? `, maker fee ${venue.makerFee}` : ''}`;
   printDataSummary(result.data);
   for (const { name, table } of dayTables(result)) printSummary(`${name}, day by day`, table);
-  printSummary(`latency ${latency} s, fill rule ${FILL_RULES.short(fillRule)}, ${fees}`, backtestSummary(result));
+  const rule = FILL_RULES.short(fillRule) ?? 'as fitted';
+  printSummary(`latency ${latency} s, fill rule ${rule}, ${fees}`, backtestSummary(result));
   console.log(`${backtestConclusion(result)}\n± is one standard error.`);
   printWarnings(result.warnings);
 }

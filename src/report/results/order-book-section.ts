@@ -16,13 +16,17 @@ function trialsOf({ result, byLatency, byFee }: OrderBookCheck): OrderBookTrial[
   return [...(result === undefined ? [] : [result]), ...[...byLatency, ...byFee].filter(isOther)];
 }
 
+function feeLabel(fee: number): string {
+  return fee === 0 ? 'no fee' : `${fee < 0 ? 'rebate' : 'fee'} ${showNumber(Math.abs(fee), 3)}`;
+}
+
 /** The check's replays, as a page and a terminal show them. */
 export function trialTable(check: OrderBookCheck, horizon = 0): Table {
   const after = (seconds: number): string => `Edge at ${showNumber(seconds, 3)} s`;
   return {
     columns: ['Latency and fee', after(horizon), after(6 * horizon), 'Orders filled', 'Predicted', 'Messages'],
     rows: trialsOf(check).map((trial) => [
-      `${showNumber(1000 * trial.latency)} ms, ${showNumber(trial.fee, 3)}`,
+      `${showNumber(1000 * trial.latency)} ms, ${feeLabel(trial.fee)}`,
       showEstimate(trial.edge, trial.edgeStandardError),
       showEstimate(trial.laterEdge, trial.laterEdgeStandardError),
       Math.round(trial.obtainedFills),
