@@ -3,7 +3,7 @@ import { Metadata, type StatusObject, status } from '@grpc/grpc-js';
 import { ErrorDetail } from '../../contract/generated/volquote/v1/error.js';
 
 /** The trailer that holds a failed call's ErrorDetail. */
-export const ERROR_TRAILER = 'volquote-error-bin';
+const ERROR_TRAILER = 'volquote-error-bin';
 /** The standard trailer, which holds a google.rpc.Status. */
 const STATUS_TRAILER = 'grpc-status-details-bin';
 
@@ -39,14 +39,18 @@ function standardStatus(
   return encode([1, code], [2, message], ...details);
 }
 
+function cut(text: string, mostBytes: number): string {
+  const bytes = Buffer.from(text);
+  return bytes.length <= mostBytes ? bytes.toString() : `${bytes.toString('utf8', 0, mostBytes)}…`;
+}
+
 export function statusOf(error: ErrorDetail, requestId: string, messageBytes = MAX_MESSAGE_BYTES): StatusObject {
   const code = status[error.status as keyof typeof status];
-  const bytes = Buffer.from(error.message);
-  const fits = bytes.length <= messageBytes;
-  const message = fits ? bytes.toString() : `${bytes.toString('utf8', 0, messageBytes)}…`;
-  const fieldViolations = fits
-    ? error.fieldViolations
-    : error.fieldViolations.filter(({ field }) => message.includes(`${field} `));
+  const message = cut(error.message, messageBytes);
+  const isWhole = Buffer.byteLength(error.message) <= messageBytes;
+  const fieldViolations = error.fieldViolations
+    .filter(({ field }) => isWhole || message.includes(`${field} `))
+    .map(({ field, description }) => ({ field, description: cut(description, messageBytes) }));
   const shown = { ...error, message, fieldViolations };
   const [own, standard] = [ErrorDetail.encode(shown).finish(), standardStatus(code, shown)];
   const sentBytes = encodeURI(message).length + (4 / 3) * (own.length + standard.length);
