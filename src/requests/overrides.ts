@@ -1,7 +1,7 @@
 import type { Model, Venue } from '../contract/generated/volquote/v1/model.js';
 
 /** `base` with every field that `override` sets. */
-export function overlay<T extends object>(base: T | undefined, override: T | undefined): T | undefined {
+function overlay<T extends object>(base: T | undefined, override: T | undefined): T | undefined {
   if (base === undefined || override === undefined) return base ?? override;
   const merged = { ...base };
   for (const key in override) {

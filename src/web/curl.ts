@@ -1,5 +1,5 @@
 /** One word for a POSIX shell. Nothing is special inside single quotes, so only they need care. */
-export function shellWord(text: string): string {
+function shellWord(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 

@@ -19,7 +19,7 @@ const IMPACTS = {
   }),
 };
 
-export const venues = fc.record(
+const venues = fc.record(
   {
     makerFeeRate: between(-0.02, 0.01),
     minSpread: between(0, 4),

@@ -22,7 +22,7 @@ function decode(message, bytes) {
 }
 
 /** The ErrorDetail in a failed call's trailer. */
-export function trailerOf(error) {
+function trailerOf(error) {
   const [bytes] = error.metadata.get('volquote-error-bin');
   return bytes && decode(messageNamed('ErrorDetail'), bytes);
 }

@@ -4,10 +4,10 @@ import { build } from 'rolldown';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { builtFile } from '../../src/package-files.js';
 import { QUOTE, simulationJob } from '../support/api.js';
+import { launchBrowser, watchedPage } from '../support/chromium.js';
 import { installed } from '../support/packages.js';
 import { testServer } from '../support/server.js';
 import { ROOT, run } from '../support/shell.js';
-import { launchBrowser, watchedPage } from './chromium.js';
 
 let server: Awaited<ReturnType<typeof testServer>>;
 beforeAll(async () => {

@@ -11,9 +11,9 @@ import {
 import { checkWithin } from './experiment.js';
 
 /** The most that one uploaded file may unpack to. */
-export const MAX_UNPACKED_UPLOAD_BYTES = 256 * 2 ** 20;
+const MAX_UNPACKED_UPLOAD_BYTES = 256 * 2 ** 20;
 /** The most rows of trades, or of quotes, that are read together, which bounds the memory of a job. */
-export const MAX_UPLOAD_ROWS = 5_000_000;
+const MAX_UPLOAD_ROWS = 5_000_000;
 
 /** The part of a request that calibrations and backtests share. */
 interface Upload {

@@ -9,7 +9,7 @@ import type { BookState } from '../quoter.js';
 export interface FeatureTracker {
   /** Names the meaning of `values`, from 1 to 255. Memory of another layout is dropped, and tracking starts afresh. */
   readonly layout: number;
-  /** At most `MAX_FEATURE_VALUES`. They are overwritten with the caller's memory before anything is heard. */
+  /** At most 100, to fit a memory of 1 KiB. They are overwritten with the caller's before anything is heard. */
   readonly values: number[];
   /** The prices of the caller's orders, NaN for none. It comes once, before a call's events. */
   rest(bid: number, ask: number): void;
@@ -22,8 +22,6 @@ export interface FeatureTracker {
   /** Writes the features into the state. A variant that would keep a resting order does so by quoting its price. */
   describe(state: BookState): void;
 }
-
-export const MAX_FEATURE_VALUES = 100;
 
 /** A fresh tracker of the model's own features, if it has any. */
 export function featureTrackerOf({ orderBook }: Model): FeatureTracker | undefined {

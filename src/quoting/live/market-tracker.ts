@@ -15,7 +15,7 @@ export interface TrackerSetup {
 }
 
 /** After this many seconds with no valid book the market has been shut, and the next book opens a session. */
-export const SESSION_BREAK = 1800;
+const SESSION_BREAK = 1800;
 
 /** All that is learnt from a market's events. The live call and the backtest both quote from it. */
 export class MarketTracker {

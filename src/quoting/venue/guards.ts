@@ -38,7 +38,7 @@ export function varianceDoubt({ longRunVariance }: Pick<VarianceProcess, 'longRu
 }
 
 /** The standard deviation of the mid from now until the option expires. */
-export function deviationToMaturity(model: PricingModel, { variance, time }: MarketState): number {
+function deviationToMaturity(model: PricingModel, { variance, time }: MarketState): number {
   return Math.sqrt(expectedIntegratedVariance(model, variance, model.option.maturity - time));
 }
 

@@ -19,7 +19,7 @@ export const SMILE_COLORS = { bid: 0, ask: 1, mid: 5 } as const;
 
 const MAX_DECIMALS = 20;
 
-export function nameOf({ id }: InstrumentResult, index: number): string {
+function nameOf({ id }: InstrumentResult, index: number): string {
   return id ?? `instruments[${index}]`;
 }
 

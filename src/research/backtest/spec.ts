@@ -25,8 +25,8 @@ export type BacktestSpec = { readonly [Name in keyof BacktestSettings]?: Backtes
   readonly strategies: readonly Strategy[];
 };
 
-export const DEFAULT_LATENCY = 0.01;
-export const DEFAULT_MARK_OUT_HORIZONS: readonly number[] = [0, 0.1, 1, 10, 60];
+const DEFAULT_LATENCY = 0.01;
+const DEFAULT_MARK_OUT_HORIZONS: readonly number[] = [0, 0.1, 1, 10, 60];
 
 /** A spec's settings with their defaults, which come from the model and never from the data to be replayed. */
 export function backtestSettings(spec: BacktestSpec): BacktestSettings {

@@ -80,8 +80,8 @@ export interface Calibration {
   readonly diagnostics: CalibrationDiagnostics;
 }
 
-export const MIN_ORDERS = 50;
-export const MIN_MID_CHANGES = 20;
+const MIN_ORDERS = 50;
+const MIN_MID_CHANGES = 20;
 /** An order's impact is read after this many changes of the mid, on average, or once noise has died out if later. */
 const IMPACT_STEPS = 5;
 

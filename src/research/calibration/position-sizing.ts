@@ -20,7 +20,7 @@ export interface Sizing {
 }
 
 /** The typical position, in orders, when the trader names none. */
-export const DEFAULT_TYPICAL_ORDERS = 3;
+const DEFAULT_TYPICAL_ORDERS = 3;
 /** The position is close to normal, so a limit at this many typical positions is seldom met. */
 const LIMIT_IN_TYPICAL_POSITIONS = 4;
 /** Under half an order, the dealer would be flat nearly always and the normal law below fails. */

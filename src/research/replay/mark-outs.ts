@@ -37,7 +37,7 @@ export interface Edge {
 }
 
 /** The mid at a time, or at the period's close if that comes first. `from` is as for `momentAt`. */
-export function midAt(moments: Moments, period: MomentPeriod, time: number, from?: number): number {
+function midAt(moments: Moments, period: MomentPeriod, time: number, from?: number): number {
   return midOf(moments.data.quotes, moments.book[momentAt(moments, period, time, from)]);
 }
 

@@ -6,10 +6,10 @@ import { typicalFills } from './task.js';
 
 /** Steps are numbered by 32-bit integers. */
 const MAX_STEPS = 2 ** 31 - 1;
-export const MAX_SAMPLE_PATHS = 100;
+const MAX_SAMPLE_PATHS = 100;
 /** Bounds on the continuous scheme's work, which grows with the fills as well as with the steps. */
-export const MAX_FILLS_PER_PATH = 1e8;
-export const MAX_FILLS_PER_JOB = 1e12;
+const MAX_FILLS_PER_PATH = 1e8;
+const MAX_FILLS_PER_JOB = 1e12;
 
 function countViolations(field: string, value: number, least: number, most: number): FieldViolation[] {
   if (Number.isInteger(value) && value >= least && value <= most) return [];

@@ -28,7 +28,7 @@ export interface Layout {
 const OWN_BOOK = /^(venue|publisher|ecn|lp|liquidityprovider|mmid)(id|name|code)?$/;
 const EXAMPLES = { trades: 'time,price,size', quotes: 'time,bid,bidSize,ask,askSize' };
 
-export function findTradeLayout(table: Table, settings: ReadSettings): Layout {
+function findTradeLayout(table: Table, settings: ReadSettings): Layout {
   const choices = parseColumnChoices(table, settings.tradeColumns);
   const isMessages = !table.header && isLobsterMessages(table, LOBSTER_MESSAGES, { eventType: 1, side: 5 });
   let layout = findLayout(table, choices, settings, isMessages ? LOBSTER_MESSAGES : undefined);
@@ -46,7 +46,7 @@ export function findTradeLayout(table: Table, settings: ReadSettings): Layout {
 }
 
 /** A LOBSTER order book is known only by its message file, so this needs the vendor of the trades. */
-export function findQuoteLayout(table: Table, settings: ReadSettings, vendorOfTrades: Vendor | undefined): Layout {
+function findQuoteLayout(table: Table, settings: ReadSettings, vendorOfTrades: Vendor | undefined): Layout {
   const choices = parseColumnChoices(table, settings.quoteColumns);
   const isPaired = vendorOfTrades?.pairsRows === true;
   const layout = findLayout(

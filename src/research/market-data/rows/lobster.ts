@@ -7,11 +7,11 @@ import { RowStore } from './row-store.js';
 export const VISIBLE_EXECUTION = 4;
 export const HIDDEN_EXECUTION = 5;
 export const CROSS_TRADE = 6;
-export const TRADING_HALT = 7;
+const TRADING_HALT = 7;
 
 /** What a message means for the book in the same row of the other file. */
 export const UNREAD = 0;
-export const ORDER_EVENT = 1;
+const ORDER_EVENT = 1;
 export const EXECUTION = 2;
 export const DURING_HALT = 3;
 

@@ -23,11 +23,11 @@ function mix(input: u32): u32 {
 }
 
 /** The part of a word that all paths share. */
-export function counterOf(step: u32, slot: u32): v128 {
+function counterOf(step: u32, slot: u32): v128 {
   return i32x4.splat(mix(mix(step + GOLDEN) + slot * GOLDEN));
 }
 
-export function wordsOf(counter: v128, firstKeys: v128, secondKeys: v128): v128 {
+function wordsOf(counter: v128, firstKeys: v128, secondKeys: v128): v128 {
   let x = i32x4.mul(v128.xor(counter, firstKeys), i32x4.splat(FIRST_MULTIPLIER));
   x = i32x4.mul(i32x4.add(v128.xor(x, i32x4.shr_u(x, 15)), secondKeys), i32x4.splat(SECOND_MULTIPLIER));
   return v128.xor(x, i32x4.shr_u(x, 15));
@@ -96,7 +96,7 @@ export function readQuantiles(table: usize, at: usize): v128 {
 }
 
 /** Writes the normal quantiles of folded uniforms. */
-export function toNormals(from: usize, to: usize, count: usize): void {
+function toNormals(from: usize, to: usize, count: usize): void {
   let i: usize = 0;
   do {
     v128.store(to + i, inline.always(readQuantiles(NORMAL_TABLE, from + i)));

@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
-import { QUOTE, STATE, simulationJob } from '../support/api.js';
-import { tempFile, tempFolder } from '../support/files.js';
-import { runCli, startProcess } from '../support/process.js';
-import { clashingTexts, launchBrowser, watchedPage } from './chromium.js';
+import { QUOTE, STATE, simulationJob } from '../../support/api.js';
+import { clashingTexts, launchBrowser, watchedPage } from '../../support/chromium.js';
+import { tempFile, tempFolder } from '../../support/files.js';
+import { runCli, startProcess } from '../../support/process.js';
 
 const KEY = 'playground-secret';
 const NAME = `desk's <b>$(echo x)</b>`;

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { quotePortfolio } from '../../src/index.js';
-import { exampleChain } from '../../src/web/chain/example-chain.js';
-import { startProcess } from '../support/process.js';
-import { launchBrowser, watchedPage } from './chromium.js';
+import { quotePortfolio } from '../../../src/index.js';
+import { exampleChain } from '../../../src/web/chain/example-chain.js';
+import { launchBrowser, watchedPage } from '../../support/chromium.js';
+import { startProcess } from '../../support/process.js';
 
 const KEY = 'chain-secret';
 let browser: Awaited<ReturnType<typeof launchBrowser>>;

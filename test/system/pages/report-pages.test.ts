@@ -1,8 +1,8 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { dayFiles, uploadOf } from '../research/backtest/days.js';
-import { simulationJob } from '../support/api.js';
-import { testServer } from '../support/server.js';
-import { clashingTexts, launchBrowser, watchedPage } from './chromium.js';
+import { dayFiles, uploadOf } from '../../research/backtest/days.js';
+import { simulationJob } from '../../support/api.js';
+import { clashingTexts, launchBrowser, watchedPage } from '../../support/chromium.js';
+import { testServer } from '../../support/server.js';
 
 const [server, browser] = await Promise.all([testServer(), launchBrowser()]);
 afterAll(() => Promise.all([server.close(), browser.close()]));
