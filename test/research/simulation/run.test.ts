@@ -246,7 +246,7 @@ describe('refusals', () => {
   });
 
   test('a variance that only the paths would reach is not passed off as the starting one', () => {
-    const flow = { arrivalRate: 140, arrivalDecay: 1.5, inventoryLimit: 20 };
+    const flow = { arrivalRate: 140, arrivalDecay: 1.5, inventoryLimit: 32 };
     const model = { ...flow, variant: 'stock_and_option', option: { ...option, ...flow } };
     expect(() => checkSimulation(specOf({ model, strategies: ['exact'], state: { variance: 6 } }))).toThrow(
       /^state.variance of 6 cannot be simulated: the most that paths reach from it must be from 0 to 12 /,
