@@ -31,16 +31,20 @@ export interface Engine {
   /** A model that needs a solve is solved on the calling thread the first time, and cached. */
   quote(request: Input<QuoteRequest>): Quote;
   priceOption(request: Input<PriceOptionRequest>): OptionPrice;
-  /** Takes a market's latest events and the last answer's `memory`, and says what to do with each side's order. */
-  followMarket(request: Input<FollowMarketRequest>): FollowMarketResponse;
-  /** Quotes an options chain or a basket on one risk. */
-  quotePortfolio(request: Input<QuotePortfolioRequest>): QuotePortfolioResponse;
   listPresets(): Preset[];
   /** Runs a job of any kind on worker threads, and resolves once it has succeeded. */
   runJob(request: Input<CreateJobRequest>): Promise<Job>;
 }
 
-export function createEngine({ presetFile, threads = usableCores() }: EngineOptions = {}): Engine {
+/** What `createEngine` gives. New calls are added here, so that a program's own `Engine` keeps compiling. */
+export interface FullEngine extends Engine {
+  /** Takes a market's latest events and the last answer's `memory`, and says what to do with each side's order. */
+  followMarket(request: Input<FollowMarketRequest>): FollowMarketResponse;
+  /** Quotes an options chain or a basket on one risk. */
+  quotePortfolio(request: Input<QuotePortfolioRequest>): QuotePortfolioResponse;
+}
+
+export function createEngine({ presetFile, threads = usableCores() }: EngineOptions = {}): FullEngine {
   const settings = readSettings({ threads }, {});
   const presets = new Presets(presetFile === undefined ? [] : readPresetFile(presetFile));
   const quotes = inProcessQuotes(presets);

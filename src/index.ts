@@ -26,7 +26,7 @@ export type {
   SideQuote,
 } from './contract/generated/volquote/v1/quote.js';
 export type { Input } from './contract/input.js';
-export { createEngine, type Engine, type EngineOptions } from './engine.js';
+export { createEngine, type Engine, type EngineOptions, type FullEngine } from './engine.js';
 export { type ErrorStatus, type FieldViolation, VolquoteError } from './errors.js';
 
 /** The calls of an engine that has the built-in presets. */

@@ -55,8 +55,9 @@ async function compileAndRun(source) {
 
 test('the library is typed, and lets a program end', async () => {
   const source = `
-    import { type CreateJobRequest, type JobResult, type Quote, quote, runJob, type Venue } from 'volquote';
-    export const asFirstReleased: [CreateJobRequest, JobResult, Venue] = [
+    import { type CreateJobRequest, type Engine, type JobResult, priceOption, type Quote, quote, runJob, type Venue } from 'volquote';
+    export const asFirstReleased: [Engine, CreateJobRequest, JobResult, Venue] = [
+      { quote, priceOption, runJob, listPresets: () => [] },
       { calibration: { data: {} } },
       { simulation: { strategies: [] } },
       { tickSize: 0.01, option: {} },
