@@ -4,8 +4,13 @@ const SAMPLE_SIZE = 50_000;
 /** Evenly spaced values from a long series, in rising order. NaN values are left out. */
 export function sortedSample(length: number, valueAt: (index: number) => number): Float64Array {
   const size = Math.min(length, SAMPLE_SIZE);
-  const sample = Float64Array.from({ length: size }, (_, i) => valueAt(Math.floor((i * length) / size)));
-  return sample.filter((value) => !Number.isNaN(value)).sort();
+  const sample = new Float64Array(size);
+  let count = 0;
+  for (let i = 0; i < size; i++) {
+    sample[count] = valueAt(Math.floor((i * length) / size));
+    if (!Number.isNaN(sample[count])) count++;
+  }
+  return sample.subarray(0, count).sort();
 }
 
 /** A quantile of sorted values that is itself one of them; NaN when there are none. */

@@ -61,8 +61,8 @@ export function quoteOrderBook(
   for (let level = 1; level < quote.bidLevels.length; level++) describe(quoter.bid, quote.bidLevels[level]);
   for (let level = 1; level < quote.askLevels.length; level++) describe(quoter.ask, quote.askLevels[level]);
   quoter.rest(state);
-  describe(quoter.bid, quote.bid);
-  describe(quoter.ask, quote.ask);
+  describe(quoter.bid, quote.bid, deeper === undefined);
+  describe(quoter.ask, quote.ask, deeper === undefined);
   return quote;
 }
 
@@ -92,11 +92,12 @@ function ladderOf(
   };
 }
 
-function describe(choice: LevelChoice, side: SideQuote | undefined): void {
+/** `isLastChoice` says that the choice was last made for this very order, whose price the venue may yet have moved. */
+function describe(choice: LevelChoice, side: SideQuote | undefined, isLastChoice = false): void {
   if (side === undefined) return;
-  const { rate, markOut } = choice.assess(side.price);
-  side.intensity = finite(rate, 'fill intensity');
-  side.expectedMarkOut = finite(markOut, 'expected mark-out');
+  const moved = isLastChoice && side.price === choice.price ? undefined : choice.assess(side.price);
+  side.intensity = finite(moved?.rate ?? choice.chosenRate, 'fill intensity');
+  side.expectedMarkOut = finite(moved?.markOut ?? choice.chosenMarkOut, 'expected mark-out');
 }
 
 class BookQuoter {

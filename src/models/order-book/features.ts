@@ -66,8 +66,15 @@ export class SideView {
   /** Rises whenever the market's features change. */
   version = 0;
   private readonly scales: BookScales;
+  // Logarithms are most of the cost of weighing a level, and a side's levels share most of theirs.
+  private readonly logTypicalTicks: number;
+  private readonly logNoQueue: number;
+  private lastQueue = Number.NaN;
+  private logLastQueue = Number.NaN;
 
   constructor(sign: number, scales: BookScales) {
+    this.logTypicalTicks = Math.log(scales.typicalSpread / scales.tickSize);
+    this.logNoQueue = Math.log(scales.orderSize / scales.typicalDepth);
     this.sign = sign;
     this.scales = scales;
     this.features[AT.constant] = 1;
@@ -93,18 +100,23 @@ export class SideView {
     x[AT.behind] = zone === BEHIND ? 1 : 0;
     x[AT.inside_by] = zone === INSIDE ? -gap : 0;
     x[AT.behind_by] = zone === BEHIND ? gap : 0;
-    x[AT.queue_share] = queue === 0 ? 0 : shown > 0 ? queue / shown : 1;
-    x[AT.queue_ahead] = queue / (queue + typicalDepth);
+    x[AT.queue_share] = queue === 0 ? 0 : queue < shown ? queue / shown : 1;
+    x[AT.queue_ahead] = queue === 0 ? 0 : queue / (queue + typicalDepth);
     x[AT.first_in_queue] = ahead === 0 ? 1 : 0;
   }
 
   /** Writes the order's logarithms, which only the fill rate uses. */
   placeLogarithms(price: number, ahead: number): void {
     const { features: x } = this;
-    const { tickSize, typicalSpread, typicalDepth, orderSize } = this.scales;
-    x[AT.log_offset] = Math.log(1 + Math.abs(this.touch - price) / tickSize);
-    x[AT.log_reach] = Math.log(Math.max(this.opposite - price, tickSize) / typicalSpread);
-    x[AT.log_queue] = Math.log((this.queue(ahead) + orderSize) / typicalDepth);
+    const { tickSize, typicalDepth, orderSize } = this.scales;
+    const queue = this.queue(ahead);
+    if (queue > 0 && queue !== this.lastQueue) {
+      this.lastQueue = queue;
+      this.logLastQueue = Math.log((queue + orderSize) / typicalDepth);
+    }
+    x[AT.log_offset] = logTicks(1 + Math.abs(this.touch - price) / tickSize);
+    x[AT.log_reach] = logTicks(Math.max((this.opposite - price) / tickSize, 1)) - this.logTypicalTicks;
+    x[AT.log_queue] = queue > 0 ? this.logLastQueue : this.logNoQueue;
   }
 
   private queue(ahead: number): number {
@@ -161,6 +173,14 @@ export class BookView {
     this.bid.features[feature] = value;
     this.ask.features[feature] = askSign * value;
   }
+}
+
+const LOGARITHMS = Float64Array.from({ length: 1024 }, (_, count) => Math.log(count));
+
+/** The logarithm of a count of ticks, which is nearly always small and whole but for rounding. */
+function logTicks(ticks: number): number {
+  const whole = (ticks + 0.5) | 0;
+  return ticks < LOGARITHMS.length - 1 && Math.abs(ticks - whole) < 1e-6 ? LOGARITHMS[whole] : Math.log(ticks);
 }
 
 /** asinh, which is linear for small values and logarithmic for large ones. */

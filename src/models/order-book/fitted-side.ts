@@ -37,8 +37,8 @@ function cautiousSum(terms: Float64Array, features: Float64Array): number {
     const weight = terms[i + 1];
     const min = terms[i + 2];
     const max = terms[i + 3];
-    if (Number.isNaN(value)) sum += weight * (weight > 0 ? min : max);
-    else sum += weight * (weight > 0 ? Math.min(value, max) : Math.max(value, min));
+    if (weight > 0) sum += weight * (value <= max ? value : value > max ? max : min);
+    else sum += weight * (value >= min ? value : value < min ? min : max);
   }
   return sum;
 }
@@ -62,7 +62,7 @@ interface Regression {
 }
 
 function regressionOf(terms: readonly BookTerm[], weight: (term: BookTerm) => number): Regression {
-  const ofMarket = (term: BookTerm): boolean => indexOf(term) >= FIRST_MARKET_FEATURE;
+  const ofMarket = (term: BookTerm): boolean => term.feature === 'constant' || indexOf(term) >= FIRST_MARKET_FEATURE;
   return {
     market: pack(terms, (term) => (ofMarket(term) ? weight(term) : 0)),
     order: pack(terms, (term) => (ofMarket(term) ? 0 : weight(term))),

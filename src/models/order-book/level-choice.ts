@@ -15,7 +15,8 @@ export class LevelChoice {
   /** The price chosen, NaN for none, and what it earns: per unit and second, with its queue and message counted. */
   price = Number.NaN;
   value = 0;
-  /** The orders that it fills per second. */
+  /** Its mark-out before fees, and the orders that it fills per second. */
+  chosenMarkOut = 0;
   chosenRate = 0;
   /** It may be swapped for another fit of the same side, in the same scales. */
   fitted: FittedSide;
@@ -71,6 +72,7 @@ export class LevelChoice {
       value += fitted.fit.queueValue * (order.frontMarkOut - cost) * fitted.frontRateOf(order);
     if (value > this.value) {
       this.value = value;
+      this.chosenMarkOut = order.markOut;
       this.chosenRate = rate;
       this.price = fitted.side.sign * order.price + 0;
     }

@@ -51,8 +51,13 @@ export function fitRate(
   folds: readonly number[],
   start?: Float64Array,
 ): Float64Array {
-  const rowsOf = ({ samples, zones }: Rows<Sample>): number[] =>
-    [...samples.keys()].filter((row) => zones[row] === zone && folds.includes(samples[row].block % FOLDS));
+  const rowsOf = ({ samples, zones }: Rows<Sample>): number[] => {
+    const rows: number[] = [];
+    for (let row = 0; row < zones.length; row++) {
+      if (zones[row] === zone && folds.includes(samples[row].block % FOLDS)) rows.push(row);
+    }
+    return rows;
+  };
   const filledRows = rowsOf(fills);
   const waitingRows = rowsOf(waits);
   // Counts are in fills of the mean size, so that the penalty does not depend on the size of an order.
@@ -64,6 +69,8 @@ export function fitRate(
 
   const weights = Float64Array.from(COLUMNS, (column) => start?.[column] ?? 0);
   if (start === undefined) weights[0] = Math.log((observed[0] * meanSize) / seconds);
+  // The loop below reads every wait many times, and the samples lie scattered in memory.
+  const waited = Float64Array.from(waitingRows, (row) => waits.samples[row].weight / meanSize);
   let curvature = new Gram(COLUMNS);
   let length = Infinity;
   for (let step = 0; step < MAX_STEPS; step++) {
@@ -71,8 +78,9 @@ export function fitRate(
     if (renews) curvature = new Gram(COLUMNS);
     const slope = observed.map((sum, i) => sum - PRIOR[i].penalty * (weights[i] - PRIOR[i].weight));
     const current = byFeature(COLUMNS, weights);
-    for (const row of waitingRows) {
-      const expected = (waits.samples[row].weight * Math.exp(predict(waits, row, current))) / meanSize;
+    for (let i = 0; i < waited.length; i++) {
+      const row = waitingRows[i];
+      const expected = waited[i] * Math.exp(predict(waits, row, current));
       if (renews) curvature.add(waits.features, row, expected);
       addRow(slope, COLUMNS, waits.features, row, -expected);
     }
