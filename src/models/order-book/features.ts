@@ -53,6 +53,14 @@ export const [INSIDE, TOUCH, BEHIND] = [0, 1, 2];
 /** What is added to a count of trades, and to a distance travelled, for a quiet spell to have a logarithm. */
 const [FEW_TRADES, FEW_MOVES] = [0.2, 0.1];
 
+/** Where an order stands. Its price is as a `SideView` has it. */
+export interface Placement {
+  readonly price: number;
+  readonly zone: number;
+  /** The size ahead of it in the queue. */
+  readonly ahead: number;
+}
+
 /** The book from one side. Prices are multiplied by `sign`, so that higher is more aggressive. */
 export class SideView {
   /** 1 for the bid, −1 for the ask. */
@@ -91,7 +99,7 @@ export class SideView {
   }
 
   /** Writes an order's own features, but for the logarithms. */
-  place(price: number, zone: number, ahead: number): void {
+  place({ price, zone, ahead }: Placement): void {
     const { features: x, shown } = this;
     const { typicalSpread, typicalDepth } = this.scales;
     const gap = (this.touch - price) / typicalSpread;
@@ -106,7 +114,7 @@ export class SideView {
   }
 
   /** Writes the order's logarithms, which only the fill rate uses. */
-  placeLogarithms(price: number, ahead: number): void {
+  placeLogarithms({ price, ahead }: Placement): void {
     const { features: x } = this;
     const { tickSize, typicalDepth, orderSize } = this.scales;
     const queue = this.queue(ahead);

@@ -5,6 +5,7 @@ import {
   type Feature,
   FIRST_MARKET_FEATURE,
   INSIDE,
+  type Placement,
   type SideView,
   TOUCH,
   ZONES,
@@ -69,17 +70,25 @@ function regressionOf(terms: readonly BookTerm[], weight: (term: BookTerm) => nu
   };
 }
 
-/** An order that might be kept or sent, and what the fit expects of it. Its price is as a `SideView` has it. */
-export class Candidate {
+/**
+ * An order that might be kept or sent, and what the fit expects of it. Numbers travel between functions in these
+ * fields, since one that is passed or returned on its own is allocated.
+ */
+export class Candidate implements Placement {
   price = Number.NaN;
   zone = TOUCH;
   ahead = Infinity;
-  /** Before fees: where it stands, and at the front of its queue; −Infinity unless it waits at the touch. */
+  /** Before fees. */
   markOut = Number.NaN;
-  frontMarkOut = Number.NaN;
-  /** Likewise the orders filled per second. NaN until they are asked for. */
+  /** Orders filled per second. NaN until it is asked for. */
   rate = Number.NaN;
-  frontRate = Number.NaN;
+  /** Whether it waits in the queue at the touch. If so, `front` is the same order with nothing ahead of it. */
+  waits = false;
+  readonly front: Candidate;
+
+  constructor(isFront = false) {
+    this.front = isFront ? this : new Candidate(true);
+  }
 }
 
 /** A fit's regressions as one side reads them. What depends on the market alone is worked out once for each state. */
@@ -117,8 +126,11 @@ export class FittedSide {
   /** A new order at the fit's level of this index. The grid must stay the same until the view moves. */
   newOrder(level: number, grid: Grid): Candidate {
     const order = this.newOrders[level];
-    if (!Number.isNaN(order.price)) return order;
-    return this.assess(order, this.onGrid(this.side.touch - this.fit.levels[level], grid), undefined);
+    if (Number.isNaN(order.price)) {
+      order.price = this.onGrid(this.side.touch - this.fit.levels[level], grid);
+      this.assess(order, false);
+    }
+    return order;
   }
 
   /** The venue's nearest price that is no more aggressive. */
@@ -126,42 +138,36 @@ export class FittedSide {
     return this.side.sign > 0 ? grid.floor(price, this.side.touch) : -grid.ceil(-price, this.side.touch);
   }
 
-  /** Fills in a candidate. `ahead` is the size ahead of an order that already rests. */
-  assess(order: Candidate, price: number, ahead: number | undefined): Candidate {
-    const zone = this.side.zoneOf(price);
-    order.price = price;
-    order.zone = zone;
-    order.ahead = ahead === undefined || zone === INSIDE ? this.side.aheadOfNew(zone) : ahead;
-    order.markOut = this.markOutAt(order, order.ahead);
-    order.frontMarkOut = zone === TOUCH && order.ahead > 0 ? this.markOutAt(order, 0) : -Infinity;
-    order.rate = order.frontRate = Number.NaN;
-    return order;
+  /** Fills in a candidate from its price, and from its `ahead` too if it already rests. */
+  assess(order: Candidate, rests: boolean): void {
+    order.zone = this.side.zoneOf(order.price);
+    if (!rests || order.zone === INSIDE) order.ahead = this.side.aheadOfNew(order.zone);
+    order.waits = order.zone === TOUCH && order.ahead > 0;
+    this.findMarkOut(order);
+    if (!order.waits) return;
+    order.front.price = order.price;
+    order.front.ahead = 0;
+    this.findMarkOut(order.front);
   }
 
-  /** 0 in a zone that the fit does not cover. */
-  rateOf(order: Candidate): number {
-    if (Number.isNaN(order.rate)) order.rate = this.rateAt(order, order.ahead);
-    return order.rate;
-  }
-
-  frontRateOf(order: Candidate): number {
-    if (Number.isNaN(order.frontRate)) order.frontRate = this.rateAt(order, 0);
-    return order.frontRate;
-  }
-
-  private markOutAt({ price, zone }: Candidate, ahead: number): number {
-    this.side.place(price, zone, ahead);
-    return this.marketMarkOut + cautiousSum(this.markOutTerms.order, this.side.features);
-  }
-
-  private rateAt({ price, zone }: Candidate, ahead: number): number {
+  /** The rate is 0 in a zone that the fit does not cover. */
+  findRate(order: Candidate): void {
+    if (!Number.isNaN(order.rate)) return;
     const { side, marketLogRates } = this;
-    if (!this.covers[zone]) return 0;
+    const { zone } = order;
+    order.rate = 0;
+    if (!this.covers[zone]) return;
     const terms = this.rateTerms[zone];
     if (Number.isNaN(marketLogRates[zone])) marketLogRates[zone] = clampedSum(terms.market, side.features);
-    side.place(price, zone, ahead);
-    side.placeLogarithms(price, ahead);
-    return Math.exp(Math.min(marketLogRates[zone] + clampedSum(terms.order, side.features), MAX_LOG_RATE));
+    side.place(order);
+    side.placeLogarithms(order);
+    order.rate = Math.exp(Math.min(marketLogRates[zone] + clampedSum(terms.order, side.features), MAX_LOG_RATE));
+  }
+
+  private findMarkOut(order: Candidate): void {
+    this.side.place(order);
+    order.markOut = this.marketMarkOut + cautiousSum(this.markOutTerms.order, this.side.features);
+    order.rate = Number.NaN;
   }
 }
 

@@ -21,6 +21,8 @@ export class LevelChoice {
   /** It may be swapped for another fit of the same side, in the same scales. */
   fitted: FittedSide;
   private readonly scratch = new Candidate();
+  /** Of the order that is being considered, with its margin. */
+  private cost = Number.NaN;
 
   constructor(fitted: FittedSide) {
     this.fitted = fitted;
@@ -29,9 +31,9 @@ export class LevelChoice {
 
   /** `cost` is what a fill gives up on each unit: the fee, and the fall in the position's value. Infinity closes the side. */
   choose(cost: number, grid: Grid): void {
-    const { fitted } = this;
+    const { fitted, scratch } = this;
     const { sign, touch, opposite } = fitted.side;
-    const { levels, tickSize, margin, messageCost } = fitted.fit;
+    const { levels, tickSize, margin } = fitted.fit;
     const same = SAME_LEVEL * tickSize;
     const highest = Math.min(sign * this.nearest + same, opposite - same);
     const resting = sign * this.resting;
@@ -41,39 +43,46 @@ export class LevelChoice {
     if (cost === Infinity) return;
     // An order that the book has left further behind than any level is outside what was measured.
     if (resting <= highest && resting >= touch - levels[levels.length - 1] - same) {
-      const onGrid = fitted.onGrid(resting, grid);
-      if (resting - onGrid <= same) this.consider(fitted.assess(this.scratch, onGrid, this.ahead), cost, messageCost);
+      scratch.price = fitted.onGrid(resting, grid);
+      scratch.ahead = this.ahead;
+      fitted.assess(scratch, true);
+      this.cost = cost;
+      if (resting - scratch.price <= same) this.consider(scratch, true);
     }
+    this.cost = cost + margin;
     for (let i = 0; i < levels.length; i++) {
       if (touch - levels[i] > highest) continue;
       const order = fitted.newOrder(i, grid);
-      const earns = Math.max(order.markOut, order.frontMarkOut) > cost + margin;
-      if (earns && !(Math.abs(order.price - resting) <= same)) this.consider(order, cost + margin, -messageCost);
+      const earns = order.markOut > this.cost || (order.waits && order.front.markOut > this.cost);
+      if (earns && !(Math.abs(order.price - resting) <= same)) this.consider(order, false);
     }
   }
 
   /** An order at this price in the state of the last `choose`, with its rate. It holds until the next call. */
   assess(price: number): Candidate {
-    const { fitted } = this;
-    const rests = Math.abs(price - this.resting) <= SAME_LEVEL * fitted.fit.tickSize;
-    const order = fitted.assess(this.scratch, fitted.side.sign * price, rests ? this.ahead : undefined);
-    fitted.rateOf(order);
-    return order;
+    const { fitted, scratch } = this;
+    scratch.price = fitted.side.sign * price;
+    scratch.ahead = this.ahead;
+    fitted.assess(scratch, Math.abs(price - this.resting) <= SAME_LEVEL * fitted.fit.tickSize);
+    fitted.findRate(scratch);
+    return scratch;
   }
 
-  /** `saved` is the cost of the message that this order saves, or below 0 needs. */
-  private consider(order: Candidate, cost: number, saved: number): void {
-    const { fitted } = this;
+  private consider(order: Candidate, rests: boolean): void {
+    const { fitted, cost } = this;
+    const { messageCost, queueValue } = fitted.fit;
     if (!fitted.covers[order.zone]) return;
-    const rate = fitted.rateOf(order);
-    let value = (order.markOut - cost) * rate + saved;
+    fitted.findRate(order);
+    let value = (order.markOut - cost) * order.rate + (rests ? messageCost : -messageCost);
     // A place in the queue may reach its front, and can be given up before then.
-    if (order.frontMarkOut > cost)
-      value += fitted.fit.queueValue * (order.frontMarkOut - cost) * fitted.frontRateOf(order);
+    if (order.waits && order.front.markOut > cost) {
+      fitted.findRate(order.front);
+      value += queueValue * (order.front.markOut - cost) * order.front.rate;
+    }
     if (value > this.value) {
       this.value = value;
       this.chosenMarkOut = order.markOut;
-      this.chosenRate = rate;
+      this.chosenRate = order.rate;
       this.price = fitted.side.sign * order.price + 0;
     }
   }

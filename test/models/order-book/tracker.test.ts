@@ -107,8 +107,9 @@ test('the ask sees in a market what the bid sees in its mirror image', () => {
         : [time, 'book', 10 - high, highSize, 10 - low, lowSize];
     const last = book(1.1, 0.01, 900, 0.04, 200);
     view.moveTo(last[2], last[4], tracked(book(0, 0, 300, 0.02, 700), [1, 'trade', 10 + sign * 0.02, 400, 0], last));
-    view[side].place(view[side].touch, 1, 250);
-    view[side].placeLogarithms(view[side].touch, 250);
+    const placement = { price: view[side].touch, zone: 1, ahead: 250 };
+    view[side].place(placement);
+    view[side].placeLogarithms(placement);
     return [...view[side].features];
   };
   const bid = featuresOf('bid', 1);

@@ -83,8 +83,9 @@ function writeRow(rows: Rows<Sample>, row: number, view: BookView): void {
   const { sign, price, ahead } = rows.samples[row];
   const side = sign > 0 ? view.bid : view.ask;
   rows.zones[row] = side.zoneOf(price);
-  side.place(price, rows.zones[row], ahead);
-  side.placeLogarithms(price, ahead);
+  const placement = { price, zone: rows.zones[row], ahead };
+  side.place(placement);
+  side.placeLogarithms(placement);
   rows.features.set(side.features, row * WIDTH);
 }
 
