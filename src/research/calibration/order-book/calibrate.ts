@@ -119,7 +119,7 @@ export function calibrateOrderBook(
       ...stock.diagnostics,
       typicalPosition,
       unwindTime,
-      warnings: warningsOf(moments, scales.latency, hasSizes),
+      warnings: warningsOf(moments, fits.whole.fit, hasSizes),
     },
     orderBookCheck: { ...conclusion, seconds: moments.seconds, ...trials, levels: byLevel },
   };
@@ -141,8 +141,13 @@ function wholeModel(model: CalibratedModel): Model {
   };
 }
 
-function warningsOf(moments: Moments, latency: number, hasSizes: boolean): string[] {
-  const warnings = dataWarnings(moments, latency);
+function warningsOf(moments: Moments, fit: OrderBookFit, hasSizes: boolean): string[] {
+  const warnings = dataWarnings(moments, fit.latency);
+  if (fit.markOutHorizon < fit.timeScale) {
+    warnings.push(
+      `Fills were valued after ${duration(fit.markOutHorizon)}, and trades come every ${duration(fit.timeScale)}. Much of what a fill loses shows later, so the fit and its verdict flatter. Leave out markOutHorizon, or raise it.`,
+    );
+  }
   if (moments.seconds < CONFIDENT_SECONDS) {
     warnings.push(
       `Only ${duration(moments.seconds)} of trading was fitted, which is too little to trade on. Give whole days.`,

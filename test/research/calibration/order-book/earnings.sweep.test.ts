@@ -119,3 +119,8 @@ test('the position that it carries follows the typical position', () => {
     expect(Math.abs(Math.log(rms / typicalPosition))).toBeLessThan(Math.log(1.5));
   }
 });
+
+test('valuing fills before the next trade is due brings a warning', () => {
+  const { diagnostics } = fitRows(sweepRows({ seconds: 1000, quoteRate: 2 }), { markOutHorizon: 0.01 });
+  expect(diagnostics.warnings).toContainEqual(expect.stringContaining('Fills were valued after 10 ms'));
+});
