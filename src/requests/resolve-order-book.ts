@@ -118,6 +118,10 @@ function checkFit({ levels, terms }: OrderBookFit, faults: Faults): void {
   if (levels.length === 0) faults.add(`${FIT}.levels`, 'must have at least one level');
   if (levels.some((level, i) => level <= levels[i - 1]))
     faults.add(`${FIT}.levels`, `must rise, got ${levels.join(', ')}`);
+  if (!terms.some((term) => term.feature === 'constant')) {
+    const cause = 'a calibration writes it last, so the fit may have been cut short';
+    faults.add(`${FIT}.terms`, `must have the feature constant; ${cause}`);
+  }
   for (const [i, { feature, min, max }] of terms.entries()) {
     const field = `${FIT}.terms[${i}]`;
     if (!(FEATURES as readonly string[]).includes(feature)) {

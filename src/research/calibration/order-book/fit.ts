@@ -81,12 +81,12 @@ export function fitBook(design: Design, scales: BookScales, levels: readonly num
 
 /** The fit with every fill rate multiplied by a factor. */
 export function withRatesScaled(fit: OrderBookFit, factor: number): OrderBookFit {
-  const [constant, ...others] = fit.terms;
+  const [others, constant] = [fit.terms.slice(0, -1), fit.terms[fit.terms.length - 1]];
   const scaled = (zone: (typeof ZONES)[number]): number =>
     constant[zone] === 0 ? 0 : rounded(constant[zone] + Math.log(factor), 4);
   return {
     ...fit,
-    terms: [{ ...constant, inside: scaled('inside'), touch: scaled('touch'), behind: scaled('behind') }, ...others],
+    terms: [...others, { ...constant, inside: scaled('inside'), touch: scaled('touch'), behind: scaled('behind') }],
   };
 }
 
@@ -105,10 +105,11 @@ function markOutError({ fills }: Design, heldOut: readonly Weights[]): number {
   return Math.sqrt((squares * (FOLDS - 1)) / FOLDS / fills.samples.length);
 }
 
+/** The constant, which a fit must have, comes last: a preset that is cut short is then refused. */
 function termsOf({ ranges }: Design, { markOut, rates }: Weights): BookTerm[] {
-  const terms = FEATURES.map((feature, i): BookTerm => {
+  const [constant, ...others] = FEATURES.map((feature, i): BookTerm => {
     const [inside, touch, behind] = rates.map((rate) => rounded(rate?.[i] ?? 0, i === 0 ? 4 : 3));
     return { feature, ...ranges[i], markOut: rounded(markOut[i]), inside, touch, behind };
   });
-  return terms.filter((term, i) => i === 0 || term.markOut !== 0 || ZONES.some((zone) => term[zone] !== 0));
+  return [...others.filter((term) => term.markOut !== 0 || ZONES.some((zone) => term[zone] !== 0)), constant];
 }

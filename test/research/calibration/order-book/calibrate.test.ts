@@ -65,6 +65,15 @@ test('the fit learns that the thin side of the book is the one to fear', () => {
   expect(markOutAt(900, 200) - markOutAt(200, 900)).toBeGreaterThan(0.005);
 });
 
+test('a fit that is cut short after any line is refused', () => {
+  const { terms } = fitted.model.orderBook;
+  expect(terms.length).toBeGreaterThan(10);
+  for (let kept = 1; kept < terms.length; kept++) {
+    const model = { orderBook: { terms: terms.slice(0, kept) } };
+    expect(() => engine.quote({ preset: 'book', model, state: fitted.state })).toThrow('cut short');
+  }
+});
+
 test('the preset holds the fit in a line for each feature, with the fee', () => {
   const { model, venue } = engine.listPresets().find(({ name }) => name === 'book');
   expect(model.orderBook).toEqual(fitted.model.orderBook);
