@@ -6,7 +6,7 @@ import { chooseBoth, LevelChoice } from '../models/order-book/level-choice.js';
 import type { QuoteWarning } from './accuracy.js';
 import { finite } from './finite.js';
 import { type DistancesAt, type LegQuote, quoteLeg, type SideQuote } from './leg-quote.js';
-import type { Leg } from './venue/leg.js';
+import type { Leg, Side } from './venue/leg.js';
 import { feePerUnit, placeableSize, type VenueRules, type VenueSettings } from './venue/venue-rules.js';
 
 type PolicyDistances = ReturnType<DistancesAt>;
@@ -20,6 +20,9 @@ export function venueFor<Venue extends VenueSettings>({ orderBook }: Model, venu
 
 /** An order of more than so many times the fitted size gets a warning. */
 const LARGEST_ORDER = 2;
+/** So does a spread of more than so many times the widest that was fitted, or of less than so much of the fit's tick. */
+const WIDEST_SPREAD = 5;
+const NARROWEST_SPREAD = 0.75;
 
 // A quote runs to its end before the next starts, so all the quotes of one fit share a quoter.
 const quoters = new WeakMap<OrderBookFit, BookQuoter>();
@@ -39,11 +42,7 @@ export function quoteOrderBook(
   warnings: QuoteWarning[],
   distancesAt: DistancesAt | undefined,
 ): LegQuote {
-  let quoter = quoters.get(fit);
-  if (quoter === undefined) {
-    quoter = new BookQuoter(fit);
-    quoters.set(fit, quoter);
-  }
+  const quoter = quoterOf(fit);
   let feeless = feelessRules.get(rules);
   if (feeless === undefined) {
     feeless = { ...rules, makerFee: 0, makerFeeRate: 0 };
@@ -66,7 +65,38 @@ export function quoteOrderBook(
   return quote;
 }
 
+/** Whether the fit expects a fill of the order that rests at this price to lose money, after the fee. */
+export function restsAtALoss(
+  fit: OrderBookFit,
+  rules: VenueRules,
+  leg: Leg,
+  state: OrderBookState,
+  side: Side,
+  price: number,
+): boolean {
+  const quoter = quoterOf(fit);
+  quoter.view.moveTo(leg.bestBid, leg.bestAsk, state);
+  quoter.rest(state);
+  quoter[side].fitted.refresh();
+  return quoter[side].assess(price).markOut < feePerUnit(rules, leg.mid);
+}
+
+function quoterOf(fit: OrderBookFit): BookQuoter {
+  let quoter = quoters.get(fit);
+  if (quoter === undefined) {
+    quoter = new BookQuoter(fit);
+    quoters.set(fit, quoter);
+  }
+  return quoter;
+}
+
 function warnUnlikeFit(quoter: BookQuoter, leg: Leg, state: OrderBookState, warnings: QuoteWarning[]): void {
+  const spread = leg.bestAsk - leg.bestBid;
+  if (spread > WIDEST_SPREAD * quoter.widestSpread || spread < NARROWEST_SPREAD * quoter.tickSize) {
+    const [seen, widest] = [spread, quoter.widestSpread].map((value) => Number(value.toPrecision(3)));
+    const message = `the spread is ${seen}, but the fit was made on spreads from ${quoter.tickSize} to about ${widest}; check that it is this market's fit, and calibrate again if the market has changed`;
+    warnings.push({ reason: 'unlike_fit', message });
+  }
   if (quoter.usesSizes && Number.isNaN(state.bidSize + state.askSize)) {
     const message =
       'the fit uses the sizes at the best prices, and takes a missing one at its worst; send both sizes, or calibrate on quotes without them';
@@ -106,7 +136,8 @@ class BookQuoter {
   readonly ask: LevelChoice;
   readonly usesSizes: boolean;
   readonly fittedSize: number;
-  private readonly tickSize: number;
+  readonly tickSize: number;
+  readonly widestSpread: number;
 
   constructor(fit: OrderBookFit) {
     this.view = new BookView(fit);
@@ -115,6 +146,8 @@ class BookQuoter {
     this.usesSizes = fit.terms.some((term) => term.feature === 'imbalance');
     this.fittedSize = fit.orderSize;
     this.tickSize = fit.tickSize;
+    const halfSpread = fit.terms.find((term) => term.feature === 'half_spread')?.max ?? 0;
+    this.widestSpread = Math.max(2 * halfSpread, 1) * fit.typicalSpread;
   }
 
   rest(state: OrderBookState): void {

@@ -1,5 +1,7 @@
 import type { LegQuote } from '../leg-quote.js';
+import { restsAtALoss } from '../order-book-quote.js';
 import { type BookState, type QuoteSetup, stockLeg } from '../quoter.js';
+import type { Side } from '../venue/leg.js';
 import { priceStands } from '../venue/place-orders.js';
 import { noiseIn } from '../venue/tick-grid.js';
 
@@ -55,8 +57,13 @@ export function decideOrders(
   const nearAsk = !keepsAsk && isWithin(rules.requoteThreshold, ask, restingAsk, mid);
   if (nearBid || nearAsk) {
     const leg = stockLeg(setup, state);
-    const bidStands = nearBid && priceStands(rules, leg, 'bid', restingBid);
-    const askStands = nearAsk && priceStands(rules, leg, 'ask', restingAsk);
+    const fit = setup.model.orderBook;
+    // One tick can be the whole of an order-book edge, so a threshold does not hold a losing order ahead of its quote.
+    const stands = (side: Side, price: number, isAhead: boolean): boolean =>
+      priceStands(rules, leg, side, price) &&
+      !(isAhead && fit && state.orderBook && restsAtALoss(fit, rules, leg, state.orderBook, side, price));
+    const bidStands = nearBid && stands('bid', restingBid, restingBid > bid);
+    const askStands = nearAsk && stands('ask', restingAsk, restingAsk < ask);
     // Each side is judged beside the other's order as it will rest, so the pair is never crossed or too narrow.
     const fits = (low: number, high: number): boolean =>
       high - low > noiseIn(mid, 0) && high - low >= rules.minSpread - noiseIn(mid, rules.minSpread);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { quote } from '../../../src/index.js';
+import { followMarket, quote } from '../../../src/index.js';
 import { bookRequest, FIT, MODEL, withTerms } from './fits.js';
 
 const legOf = (changes) => quote(bookRequest(changes)).stock;
@@ -188,6 +188,7 @@ test('every order obeys the venue, and none would trade on arrival', () => {
 
 test.each([
   [{ fit: { terms: [] } }, 'model.orderBook.terms'],
+  [{ fit: { terms: FIT.terms.slice(1) } }, 'must have the feature constant'],
   [{ fit: { levels: [0.01, 0] } }, 'model.orderBook.levels'],
   [{ fit: withTerms(['moon_phase', 0, 1, 1]) }, 'model.orderBook.terms[6].feature'],
   [{ fit: withTerms(['imbalance', 0, 1, 1]) }, 'a second time'],
@@ -198,4 +199,28 @@ test.each([
   [{ variant: 'stock' }, 'orderBook'],
 ])('bad request %# is refused by name', (changes, words) => {
   expect(() => legOf(changes)).toThrow(words);
+});
+
+test.each([
+  [0.002, true],
+  [0.01, false],
+  [0.39, false],
+  [0.41, true],
+])('a spread of %f, with a fit to spreads from 0.01 to 0.08: warned is %s', (spread, isWarned) => {
+  const { warnings } = quote(bookRequest({ state: { bestBid: 100 - spread / 2, bestAsk: 100 + spread / 2 } }));
+  expect(warnings.filter(({ reason }) => reason === 'unlike_fit')).toHaveLength(isWarned ? 1 : 0);
+});
+
+// The orders rest at the touch, where a fill is worth 1 cent, and either fee moves the quote a cent or two behind them.
+test.each([
+  [0.005, 'ORDER_ACTION_KEEP'],
+  [0.015, 'ORDER_ACTION_REPLACE'],
+])('a requote threshold keeps an order only while it earns: at a fee of %f, %s', (makerFee, action) => {
+  const { state, ...request } = bookRequest({ venue: { makerFee, requoteThreshold: 0.05 } });
+  const book = { bid: state.bestBid, bidSize: 500, ask: state.bestAsk, askSize: 500 };
+  const resting = { bid: book.bid, ask: book.ask };
+  const answer = followMarket({ ...request, inventory: 0, resting, events: [{ time: 0, book }] });
+  expect(answer.quote.stock.bid.price).toBeLessThan(resting.bid);
+  expect(answer.quote.stock.ask.price).toBeGreaterThan(resting.ask);
+  expect([answer.orders.bid.action, answer.orders.ask.action]).toEqual([action, action]);
 });
