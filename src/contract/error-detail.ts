@@ -25,15 +25,22 @@ const INTERNAL: ErrorData = {
   message: "an internal error occurred; the service's log has the cause",
 };
 
+const OUT_OF_FILES: ErrorData = {
+  status: 'UNAVAILABLE',
+  reason: 'OUT_OF_RESOURCES',
+  message: 'the process is short of files: none could be opened',
+};
+
+/** Code that is loaded at its first use can meet a lack of files in any call, and a later call may succeed. */
+function dataOf(error: unknown): ErrorData {
+  if (error instanceof VolquoteError) return error;
+  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  return code === 'EMFILE' || code === 'ENFILE' ? OUT_OF_FILES : INTERNAL;
+}
+
 /** What a client is told of anything that was thrown. The text of an unexpected exception stays in the log. */
 export function errorDetailOf(error: unknown): ErrorDetail {
-  const {
-    status,
-    reason,
-    message,
-    fieldViolations = [],
-    retryAfterSeconds,
-  } = error instanceof VolquoteError ? error : INTERNAL;
+  const { status, reason, message, fieldViolations = [], retryAfterSeconds } = dataOf(error);
   const code = REASON_CODES[reason] ?? HTTP_CODES[status];
   return {
     code,
