@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openService } from '../service/service.js';
+import { openService, type ServiceOptions } from '../service/service.js';
 import type { Host } from '../transport/access/host.js';
 import { GrpcServer } from '../transport/grpc/server.js';
 import { buildApp } from '../transport/http/app.js';
@@ -16,9 +16,9 @@ export interface RunningServer {
 }
 
 /** Opens the service and listens on both ports. */
-export async function startServer(host: Host): Promise<RunningServer> {
+export async function startServer(host: Host, options?: ServiceOptions): Promise<RunningServer> {
   const { settings, gate, connections } = host;
-  const service = await openService(host);
+  const service = await openService(host, options);
   const app = buildApp(service);
   const grpc = new GrpcServer(service);
   const stop = async (): Promise<void> => {

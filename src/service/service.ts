@@ -19,13 +19,23 @@ export interface Service extends Runtime {
   close(): Promise<void>;
 }
 
-export async function openService<Host extends Runtime>(host: Host): Promise<Host & Service> {
+export interface ServiceOptions {
+  /** Whether a solve thread is started ahead of need, which pays only in a process that stays. */
+  readonly standBy?: boolean;
+}
+
+export async function openService<Host extends Runtime>(
+  host: Host,
+  { standBy = false }: ServiceOptions = {},
+): Promise<Host & Service> {
   const { settings, logger, metrics, gate } = host;
   const presets = new Presets();
   const solves = new SolveService(settings, gate, metrics, logger);
   const presetLoader = new PresetLoader(settings.presets, presets, solves, metrics, logger, settings.solveAhead);
   const backend = await openBackend(settings, metrics, logger);
   watchBackend(backend, metrics);
+  // After the store, which must have its thread if there is room for only one.
+  if (standBy) solves.standBy();
   const intake = new JobIntake({ presets, limits: settings });
   const quotes = new QuoteService(presets, solves, gate, metrics, logger, settings.requestTimeout);
   const jobs = new JobService(backend, intake);

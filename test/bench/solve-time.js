@@ -44,7 +44,7 @@ async function medians(folders, measure) {
   return times.map((own) => own.sort((a, b) => a - b)[FIRST_SOLVES >> 1]);
 }
 
-/** A new service's first exact quote also waits for a thread to start. */
+/** A new service's first exact quote, asked as soon as it listens, with whatever is left of its thread's start. */
 async function firstServedQuote(folder) {
   const service = await startServiceIn(folder);
   const request = { preset: 'paper', state: { midPrice: 100, variance: 4, inventory: 0, time: 0 } };
@@ -58,9 +58,10 @@ async function firstServedQuote(folder) {
 
 async function firstSolveRows(folders) {
   const solve = await medians(folders, (folder) => timeSolves(folder, 'paper', 50).first);
+  const served = await medians(folders, firstServedQuote);
   return [
     ...comparison("paper, limit 50, as a thread's first solve", ...solve, 4),
-    ...comparison('the same over HTTP, with the start of the thread', ...(await medians(folders, firstServedQuote))),
+    ...comparison("the same over HTTP, as a new service's first", ...served, 4),
   ];
 }
 

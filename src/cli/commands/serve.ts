@@ -22,7 +22,7 @@ export function serveCommand(): Command {
     ]);
     const host = daemonHost(settingsOf(flags, false));
     const stopped = stopSignal(host);
-    const starting = startServer(host);
+    const starting = startServer(host, { standBy: true });
     process.on('SIGHUP', () => starting.then((server) => server.reloadPresets()).catch(() => undefined));
     const server = await starting;
     host.logger.info({ http: server.httpUrl, grpc: server.grpcAddress }, 'listening');

@@ -45,6 +45,11 @@ export class SolveService {
     });
   }
 
+  /** Keeps a thread ready, so that the first solve after a start or a quiet spell does not wait for one. */
+  standBy(): void {
+    this.threads.standBy();
+  }
+
   /** Builds at once when every table is cached, and otherwise returns a promise. */
   build<T>(plan: Plan<T>, context: CallContext): T | Promise<T> {
     if (plan.solves.length === 0) return plan.build(NO_TABLES);

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { VolquoteError } from '../../errors.js';
 import type { Solve, SolvedTable } from '../../models/core/plan.js';
+import { REHEARSAL } from '../../models/stock/exact/rehearsal.js';
 import { builtFile } from '../../package-files.js';
 import { usableCores } from '../process-limits.js';
 import type { Settings } from '../settings.js';
@@ -10,7 +11,7 @@ import { NICENESS } from './priority.js';
 import { isOverBound, OVER_BOUND_SECONDS } from './shortages.js';
 import { ThreadPool } from './thread-pool.js';
 
-/** Long, since a thread's first solve also waits for the thread and for the compiler. */
+/** Long, since a thread solves faster once the compiler has seen its work. */
 const IDLE_THREAD_MS = 300_000;
 const IDLE_AHEAD_THREAD_MS = 1000;
 const REMEMBERED_REFUSALS = 1000;
@@ -39,6 +40,10 @@ export class SolveThreads {
       asked: new ThreadPool({ ...options, threads: this.count, niceness: NICENESS.solve, idleMs: IDLE_THREAD_MS }),
       ahead: new ThreadPool({ ...options, threads: 1, niceness: NICENESS.solveAhead, idleMs: IDLE_AHEAD_THREAD_MS }),
     };
+  }
+
+  standBy(): void {
+    this.pools.asked.standBy(REHEARSAL);
   }
 
   refusalOf({ key }: Solve): VolquoteError | undefined {

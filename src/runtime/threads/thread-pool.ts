@@ -42,6 +42,15 @@ interface Ticket {
   reject(error: unknown): void;
 }
 
+async function rehearse(thread: Thread, task: unknown): Promise<void> {
+  try {
+    await thread.run(task, []);
+  } catch (error) {
+    thread.stop(error);
+    throw error;
+  }
+}
+
 /**
  * Worker threads that start when needed and take tasks in order. Every task settles: a thread that cannot start, dies or
  * passes a bound fails its task, and never the process. A VolquoteError thrown on a thread arrives as one.
@@ -56,6 +65,7 @@ export class ThreadPool<Task, Output> {
   private busy = 0;
   private retry: NodeJS.Timeout | undefined;
   private closed = false;
+  private standby: { readonly rehearsal: Task } | undefined;
 
   constructor(private readonly options: PoolOptions) {}
 
@@ -79,6 +89,15 @@ export class ThreadPool<Task, Output> {
     }
   }
 
+  /**
+   * From now on, has a thread ready before a task needs one. It runs `rehearsal` to compile its code, and then waits
+   * however long. Once used it ends like any other, which frees its memory, and a fresh one takes its place.
+   */
+  standBy(rehearsal: Task): void {
+    this.standby = { rehearsal };
+    this.startStandby();
+  }
+
   /** Fails every task, and resolves once the threads have gone. */
   async close(): Promise<void> {
     this.closed = true;
@@ -98,7 +117,12 @@ export class ThreadPool<Task, Output> {
     while (this.retry === undefined && this.starting < Math.min(room, this.waiting.length)) void this.start();
   }
 
-  private async start(): Promise<void> {
+  private startStandby(): void {
+    if (this.standby !== undefined && this.threads.size === 0 && !this.closed) void this.start(this.standby);
+  }
+
+  /** A task that comes during a rehearsal waits for it, which is quicker than to start another thread. */
+  private async start(standby?: { readonly rehearsal: Task }): Promise<void> {
     const { file, niceness, movesOutput = false } = this.options;
     this.starting++;
     try {
@@ -109,8 +133,11 @@ export class ThreadPool<Task, Output> {
         this.leaveIdle(thread);
       });
       await thread.ready;
+      if (standby !== undefined) await rehearse(thread, standby.rehearsal);
+      // A thread that failed to start is not replaced until a task asks, or a shortage would be tried without end.
+      void thread.exited.then(() => this.startStandby());
       this.starting--;
-      this.release(thread);
+      this.release(thread, standby !== undefined);
     } catch (error) {
       this.starting--;
       if (!this.closed) this.failedToStart(error);
@@ -161,8 +188,8 @@ export class ThreadPool<Task, Output> {
     };
   }
 
-  private release(thread: Thread): void {
-    const { idleMs } = this.options;
+  private release(thread: Thread, stays = false): void {
+    const idleMs = stays ? undefined : this.options.idleMs;
     if (!thread.stopped) {
       this.idle.set(thread, idleMs === undefined ? undefined : setTimeout(() => thread.stop(), idleMs).unref());
     }

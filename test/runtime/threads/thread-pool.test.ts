@@ -1,11 +1,13 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { getPriority } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { builtFile } from '../../../src/package-files.js';
 import { lowerThreadPriority } from '../../../src/runtime/threads/priority.js';
 import { ThreadPool } from '../../../src/runtime/threads/thread-pool.js';
+import { until } from '../../support/api.js';
 import { tempFolder } from '../../support/files.js';
 
 const TASKS = `
@@ -58,6 +60,39 @@ test('a patient task outlasts a thread that cannot start', async () => {
     writeFileSync(new URL(import.meta.url), "export default () => 'done'");
     throw new Error('EMFILE');`;
   expect(await openPool({ patienceMs: 150_000 }, failsOnce).pool.run('id')).toBe('done');
+});
+
+/** A pool whose threads note each task in a file, and answer with all the tasks that they have run. */
+function openNotingPool(options) {
+  const notes = join(tempFolder(), 'notes');
+  writeFileSync(notes, '');
+  const source = `
+    import { appendFileSync } from 'node:fs';
+    const seen = [];
+    export default (task) => {
+      appendFileSync(${JSON.stringify(notes)}, task + ' ');
+      if (task === 'starve') throw new Error('EMFILE');
+      seen.push(task);
+      return seen;
+    };`;
+  return { ...openPool(options, source), noted: () => readFileSync(notes, 'utf8').trim() };
+}
+
+test('a rehearsed thread takes the first task, and its replacement waits past the idle time', async () => {
+  const { pool, noted } = openNotingPool({ threads: 2, idleMs: 1 });
+  pool.standBy('rehearse');
+  expect(await pool.run('first')).toEqual(['rehearse', 'first']);
+  await until(() => noted() === 'rehearse first rehearse', 20_000);
+  await sleep(100);
+  expect(await pool.run('second')).toEqual(['rehearse', 'second']);
+  expect(noted()).toMatch(/^rehearse first rehearse second/);
+});
+
+test('a rehearsal that fails is not tried again, and a task still gets a thread', async () => {
+  const { pool, noted } = openNotingPool({ patienceMs: 150_000 });
+  pool.standBy('starve');
+  expect(await pool.run('first')).toEqual(['first']);
+  expect(noted()).toBe('starve first');
 });
 
 test.each([

@@ -46,27 +46,40 @@ describe('shortages', () => {
     expect(await service.stop()).toBe(0);
   });
 
-  const openFiles = (pid) => readdirSync(`/proc/${pid}/fd`).length;
+  const firstFreeFile = (pid) => {
+    const open = readdirSync(`/proc/${pid}/fd`).map(Number);
+    return [...open.keys(), open.length].find((file) => !open.includes(file));
+  };
   const addressSpace = (pid) => 1024 * Number(/VmSize:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
 
   test.each([
-    ['files for a thread', 'nofile', (pid) => openFiles(pid) + 2],
+    ['files', 'nofile', firstFreeFile],
     ['address space', 'as', (pid) => addressSpace(pid) + 2 ** 26],
   ])('with no %s, a solve is refused, a job waits, and both work afterwards', async (_, resource, tightLimit) => {
     const service = await start();
     const { pid } = service.child;
     const grpc = grpcClient(service.grpcAddress);
     onTestFinished(grpc.close);
-    await grpc.call('GetQuote', QUOTE);
+    await grpc.call('GetQuote', EXACT);
+    // A route reads its validator from a file at its first call.
+    await grpc.refusal('CreateJob', {});
+    // The thread that stands by has the stock's kernel. The option's takes a file and address space.
+    const exactOption = {
+      ...EXACT,
+      preset: 'paper-option',
+      model: { inventoryLimit: 1, option: { inventoryLimit: 1 } },
+      state: { ...EXACT.state, optionInventory: 0 },
+    };
     const soft = ['--pid', String(pid), `--${resource}`, '--output=SOFT', '--noheadings'];
     const before = spawnSync('prlimit', soft, { encoding: 'utf8' }).stdout.trim();
     await run('prlimit', ['--pid', String(pid), `--${resource}=${tightLimit(pid)}:`]);
-    expect((await grpc.refusal('GetQuote', EXACT)).detail).toMatchObject({ code: 503, reason: 'OUT_OF_RESOURCES' });
     const { id } = await grpc.call('CreateJob', simulationJob());
     await sleep(700);
+    const { detail } = await grpc.refusal('GetQuote', exactOption);
+    expect(detail).toMatchObject({ code: 503, reason: 'OUT_OF_RESOURCES' });
     await grpc.call('GetQuote', QUOTE);
     await run('prlimit', ['--pid', String(pid), `--${resource}=${before}:`]);
-    await grpc.call('GetQuote', EXACT);
+    await grpc.call('GetQuote', exactOption);
     expect((await service.http.endedJob(id)).state).toBe('JOB_STATE_SUCCEEDED');
   });
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { planExactStock, solveExactStock } from '../../../../src/models/stock/exact/index.js';
+import { REHEARSAL } from '../../../../src/models/stock/exact/rehearsal.js';
 import { exactPolicy, PAPER, quote, rangeFor } from './models.js';
 
 const STOCHASTIC = { kind: 'stochastic', size: 0.1, drift: 0.2, volatility: 0.3, correlation: -0.5 };
@@ -118,4 +119,9 @@ it('gives a problem and a table that survive the trip between threads', () => {
   expect(quote(plan.build([structuredClone(table)]), { inventory: 3 })).toEqual(
     quote(plan.build([table]), { inventory: 3 }),
   );
+});
+
+it('solves the rehearsal of a new thread', () => {
+  const { spans } = solveExactStock(REHEARSAL.problem);
+  expect(spans.every(({ errors }) => errors.every((error) => error <= REHEARSAL.problem.tolerance))).toBe(true);
 });
