@@ -68,7 +68,10 @@ export function runTrials(
   const latencies = OTHER_LATENCIES.map(
     (times) => new TrialDealer(stage, heldOut, fee, rounded(times * (fit.latency || 0.001))),
   );
-  const fees = [cheaper, dearer].map((other) => new TrialDealer(stage, heldOut, other, fit.latency));
+  // A fee of many spreads leaves no fills near it from which to tell the break-even fee.
+  const fees = [...(cheaper > 0 ? [0] : []), cheaper, dearer].map(
+    (other) => new TrialDealer(stage, heldOut, other, fit.latency),
+  );
   const inSample = [fee, cheaper].map(
     (other) =>
       new TrialDealer(
@@ -90,7 +93,7 @@ export function runTrials(
   return {
     result: trial(main),
     byLatency: [main, ...latencies].map(trial).sort((a, b) => a.latency - b.latency),
-    byFee: [fees[0], main, fees[1]].map(trial),
+    byFee: [main, ...fees].map(trial).sort((a, b) => a.fee - b.fee),
     rateFactor: sum((one) => one.obtainedFills) / sum((one) => one.predictedFills),
   };
 }

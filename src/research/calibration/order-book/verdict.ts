@@ -28,10 +28,11 @@ export function conclude(
   horizon: number,
   seconds: number,
 ): Conclusion {
-  const traded = [result, byFee[0]].find((trial) => trial.fills >= FEW_FILLS);
+  const cheaper = byFee.filter((trial) => trial.fee < result.fee).reverse();
+  const traded = [result, ...cheaper].find((trial) => trial.fills >= FEW_FILLS);
   const breakEvenFee =
     traded === undefined ? surestLevel(levels).obtainedMarkOut : traded.fee + traded.edge / traded.volume;
-  const terms = `at a latency of ${duration(result.latency)} and ${result.fee === 0 ? 'no fee' : feeOf(result.fee)}`;
+  const terms = `at a latency of ${duration(result.latency)} and ${feeOf(result.fee)}`;
   const heldOut = `On ${duration(seconds)} of trading, each part quoted from a fit that had not seen it,`;
   if (traded !== result) {
     const subject =
@@ -72,6 +73,7 @@ function earnings(trial: Trial, horizon: number): string {
 }
 
 function feeOf(fee: number): string {
+  if (fee === 0) return 'no fee';
   return `a ${fee < 0 ? 'rebate' : 'fee'} of ${figure(Math.abs(fee), 2)} a unit`;
 }
 

@@ -56,6 +56,17 @@ test('a quarter of an hour is fitted, but not trusted', () => {
   expect(fitted.diagnostics.warnings).toContainEqual(expect.stringContaining('too little to trade on'));
 });
 
+test('a fee far above the edge does not hide the fee at which the dealer breaks even', async () => {
+  const dear = await http.endedJob(
+    (await grpc.call('CreateJob', { calibration: { ...request.calibration, makerFee: 0.2 } })).id,
+  );
+  const { verdict, summary, breakEvenFee } = dear.result.calibration.orderBookCheck;
+  expect(verdict).toBe('no_edge');
+  expect(summary).toContain('With no fee it had');
+  expect(breakEvenFee / fitted.orderBookCheck.breakEvenFee).toBeGreaterThan(0.5);
+  expect(breakEvenFee / fitted.orderBookCheck.breakEvenFee).toBeLessThan(1.5);
+});
+
 test('the fit learns that the thin side of the book is the one to fear', () => {
   const markOutAt = (bidSize, askSize) => {
     const state = { ...fitted.state, orderBook: { ...fitted.state.orderBook, bidSize, askSize } };
