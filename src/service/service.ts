@@ -32,10 +32,8 @@ export async function openService<Host extends Runtime>(
   const presets = new Presets();
   const solves = new SolveService(settings, gate, metrics, logger);
   const presetLoader = new PresetLoader(settings.presets, presets, solves, metrics, logger, settings.solveAhead);
-  const backend = await openBackend(settings, metrics, logger);
+  const backend = await openBackend(settings, metrics, logger, standBy ? () => solves.standBy() : undefined);
   watchBackend(backend, metrics);
-  // After the store, which must have its thread if there is room for only one.
-  if (standBy) solves.standBy();
   const intake = new JobIntake({ presets, limits: settings });
   const quotes = new QuoteService(presets, solves, gate, metrics, logger, settings.requestTimeout);
   const jobs = new JobService(backend, intake);
