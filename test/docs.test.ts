@@ -51,3 +51,12 @@ test('every link between pages leads to a file and a heading', () => {
   );
   expect(broken).toEqual([]);
 });
+
+test('every reason that an alert watches starts at 0, so that its first count shows as a rise', async () => {
+  const scrape = await new Metrics().registry.metrics();
+  const series = [...read('docker/prometheus/alerts.yml').matchAll(/(\w+)\{reason=~"(.*?)"\}/g)].flatMap(
+    ([, name, reasons]) => reasons.split('|').map((reason) => `${name}{reason="${reason}"} 0`),
+  );
+  expect(series.length).toBeGreaterThan(10);
+  expect(series.filter((line) => !scrape.includes(line))).toEqual([]);
+});

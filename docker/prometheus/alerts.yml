@@ -31,7 +31,7 @@ groups:
       # A full position withholds a side every day, and some desks cross the book on purpose, so those reasons are left out.
       - alert: VolquoteSuspectQuotes
         expr: >
-          sum by (reason) (rate(volquote_quote_warnings_total{reason=~"far_through_mid|mid_outside_bounds|variance_out_of_range|arithmetic_option"}[5m])) > 0
+          sum by (reason) (rate(volquote_quote_warnings_total{reason=~"far_through_mid|mid_outside_bounds|variance_out_of_range|arithmetic_option|unlike_fit|far_from_underlying|bid_far_above_value"}[5m])) > 0
         labels: { severity: critical }
         annotations: { summary: "Quotes that may lose money are going out with the warning {{ $labels.reason }}." }
 

@@ -30,7 +30,12 @@ export class Metrics {
     'variant',
     'method',
   ]);
-  readonly warnings = this.reasonCounts('quote_warnings_total', 'Warnings on quotes and prices.', GUARD_REASONS);
+  readonly warnings = this.reasonCounts('quote_warnings_total', 'Warnings on quotes and prices.', [
+    ...GUARD_REASONS,
+    'unlike_fit',
+    'far_from_underlying',
+    'bid_far_above_value',
+  ]);
   readonly withheld = this.reasonCounts('withheld_sides_total', 'Bids and asks that were withheld.', [
     ...GUARD_REASONS,
     'mid_outside_book',
