@@ -1,3 +1,6 @@
+/** After this many seconds with no valid book the market has been shut, and the next book opens a session. */
+export const SESSION_BREAK = 1800;
+
 /** The sizes and times in which one market's features are measured. */
 export interface BookScales {
   /** The mean seconds between trades. The features' four memories are multiples of it. */

@@ -1,4 +1,4 @@
-import type { BookScales, OrderBookState } from '../core/order-book.js';
+import { type BookScales, type OrderBookState, SESSION_BREAK } from '../core/order-book.js';
 import { aggressorOf, NO_PLACE, QueuePlace } from './queue-place.js';
 
 /** The features' memories, in mean times between trades. */
@@ -6,8 +6,6 @@ export const MEMORIES: readonly number[] = [0.05, 0.5, 4, 30];
 const COUNT = MEMORIES.length;
 /** The memory of the average spread. */
 const SPREAD_MEMORY = 1;
-/** After this many seconds with no book the market has been shut, and its history is dropped. */
-const SESSION_BREAK = 1800;
 
 // Where each number is kept. Sums are per second and in the market's own units, so they outlive a new calibration.
 const [TIME, BOOK_TIME, BID, ASK, BID_SIZE, ASK_SIZE, SPREAD] = [0, 1, 2, 3, 4, 5, 6];

@@ -1,4 +1,5 @@
 import type { Model } from '../../models/core/model.js';
+import { SESSION_BREAK } from '../../models/core/order-book.js';
 import type { BookState } from '../quoter.js';
 import { type FeatureTracker, featureTrackerOf } from './features.js';
 import { isStubBook } from './stub-book.js';
@@ -13,9 +14,6 @@ export interface TrackerSetup {
   /** ν before any move is seen. Default: the model's α. */
   readonly initialVariance?: number | undefined;
 }
-
-/** After this many seconds with no valid book the market has been shut, and the next book opens a session. */
-const SESSION_BREAK = 1800;
 
 /** All that is learnt from a market's events. The live call and the backtest both quote from it. */
 export class MarketTracker {

@@ -3,7 +3,7 @@ import type { Strategy } from '../../models/benchmarks.js';
 import type { Model } from '../../models/core/model.js';
 import { checkTracking, type Tracking, trackingOf } from '../../quoting/live/tracking.js';
 import type { VenueSettings } from '../../quoting/venue/venue-rules.js';
-import type { FillRule } from '../replay/resting-order.js';
+import { DEFAULT_LATENCY, type FillRule } from '../replay/resting-order.js';
 
 /** How to replay. Time is in seconds, in the model too. */
 export interface BacktestSettings extends Tracking {
@@ -25,7 +25,6 @@ export type BacktestSpec = { readonly [Name in keyof BacktestSettings]?: Backtes
   readonly strategies: readonly Strategy[];
 };
 
-const DEFAULT_LATENCY = 0.01;
 const DEFAULT_MARK_OUT_HORIZONS: readonly number[] = [0, 0.1, 1, 10, 60];
 
 /** A spec's settings with their defaults, which come from the model and never from the data to be replayed. */

@@ -11,6 +11,9 @@ export type FillRule = 'through' | 'queue' | 'touch';
 /** A print at the order's price, a print beyond it, or the other side of the book reaching it. */
 export type FillCause = 'at_price' | 'through' | 'crossed';
 
+/** In seconds, for a backtest and a fit alike. */
+export const DEFAULT_LATENCY = 0.01;
+
 export interface OrderRules {
   readonly fillRule: FillRule;
   /** Prices within this of each other are the same level: a hundredth of a tick, or 0 with no grid. */

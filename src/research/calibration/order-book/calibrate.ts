@@ -7,6 +7,7 @@ import type { ProgressListener } from '../../executor.js';
 import type { MarketData } from '../../market-data/market-data.js';
 import { dataWarnings } from '../../replay/data-warnings.js';
 import { type Moments, momentsOf } from '../../replay/moments.js';
+import { DEFAULT_LATENCY } from '../../replay/resting-order.js';
 import type { CalibratedModel, Calibration } from '../calibrate.js';
 import { type SizingOptions, suggestSizing } from '../position-sizing.js';
 import { designOf } from './design.js';
@@ -44,7 +45,6 @@ export interface OrderBookCalibration extends Omit<Calibration, 'variant' | 'mod
   readonly orderBookCheck: OrderBookCheck;
 }
 
-const DEFAULT_LATENCY = 0.01;
 /** A fit needs so many seconds and mark-out horizons of trading, and probe fills at so many different times. */
 const MIN_SECONDS = 900;
 const MIN_HORIZONS = 80;
