@@ -53,7 +53,7 @@ test('every link between pages leads to a file and a heading', () => {
 });
 
 test('every reason that an alert watches starts at 0, so that its first count shows as a rise', async () => {
-  const scrape = await new Metrics().registry.metrics();
+  const scrape = await new Metrics().scrape();
   const series = [...read('docker/prometheus/alerts.yml').matchAll(/(\w+)\{reason=~"(.*?)"\}/g)].flatMap(
     ([, name, reasons]) => reasons.split('|').map((reason) => `${name}{reason="${reason}"} 0`),
   );
