@@ -39,6 +39,7 @@ export class Metrics {
   readonly withheld = this.reasonCounts('withheld_sides_total', 'Bids and asks that were withheld.', [
     ...GUARD_REASONS,
     'mid_outside_book',
+    'stale_book',
   ]);
   readonly itemErrors = this.counter('item_errors_total', 'Items of batches and streams that got an error.', [
     'status',
