@@ -9,6 +9,7 @@ import { pathToFileURL } from 'node:url';
 import { syntheticCsv } from '../../dist/research/market-data/synthetic/synthetic-files.js';
 import { SAMPLE_MARKET } from '../../dist/research/market-data/synthetic/synthetic-market.js';
 import { releasedFolder } from './support/released.js';
+import { atMost } from './support/targets.js';
 
 /** A little under the sample market's books and prints a second, so that each size is at least what it says. */
 const ROWS_PER_SECOND = 6.9;
@@ -54,7 +55,6 @@ async function measure(rows, builds, rounds) {
 export default async function run() {
   const small = await measure(1e6, [OWN_MODULES], 1);
   const large = await measure(1e7, [OWN_MODULES, join(releasedFolder(), 'dist')], 2);
-  const atMost = (name, value, unit, limit) => ({ name, value, unit, target: `<= ${limit}`, met: value <= limit });
   return [
     atMost('calibrate 1 million rows', small.seconds, 's', 3),
     { name: 'calibrate 10 million rows', value: large.seconds, unit: 's' },

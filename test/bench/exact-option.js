@@ -8,6 +8,7 @@ import { march } from '../../dist/models/options/exact/march.js';
 import { planPricer } from '../../dist/models/options/plan-pricer.js';
 import { simulate } from '../../dist/research/simulation/index.js';
 import { presetModel } from './support/preset-model.js';
+import { atMost } from './support/targets.js';
 
 const STATE = { midPrice: 100, variance: 4, inventory: 0, optionInventory: 0, time: 0, impact: 0 };
 const PAPER = presetModel('paper-option');
@@ -94,7 +95,6 @@ async function simulationRows() {
   return rows;
 }
 
-const atMost = (name, value, unit, limit) => ({ name, value, unit, target: `<= ${limit}`, met: value <= limit });
 const COLD_SOLVE_FLAG = '--cold-option-solve';
 
 if (process.argv[2] === COLD_SOLVE_FLAG) console.log(JSON.stringify(measureColdSolve()));

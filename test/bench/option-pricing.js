@@ -6,6 +6,7 @@ import { zeroGreeks } from '../../dist/models/options/pricer.js';
 import { planRiskMoments } from '../../dist/models/options/risk/moments.js';
 import { resolvePlan, runSolve } from '../../dist/models/solvers.js';
 import { presetModel } from './support/preset-model.js';
+import { atMost } from './support/targets.js';
 
 const PAPER = presetModel('paper-option');
 const RISK_PRICED = { ...PAPER, option: { ...PAPER.option, volatilityRiskPrice: 1.5 } };
@@ -48,10 +49,6 @@ function solveTime(plan) {
   const start = performance.now();
   runSolve(plan.solves[0]);
   return performance.now() - start;
-}
-
-function atMost(name, value, unit, limit) {
-  return { name, value, unit, target: `<= ${limit}`, met: value <= limit };
 }
 
 export default async function run() {

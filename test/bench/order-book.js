@@ -8,6 +8,7 @@ import { syntheticCsv } from '../../dist/research/market-data/synthetic/syntheti
 import { SAMPLE_MARKET, syntheticRows } from '../../dist/research/market-data/synthetic/synthetic-market.js';
 import { median } from './support/load.js';
 import { scratch } from './support/servers.js';
+import { atMost } from './support/targets.js';
 
 /** The size of three days of AIG: 3.6 million books, which come about four to a time, and 100,000 prints. */
 const MARKET = { ...SAMPLE_MARKET, seconds: 3 * 23_400, quoteRate: 12.8, arrivalRate: 0.5, informedShare: 0.3 };
@@ -81,7 +82,6 @@ function liveCosts(fits) {
 export default async function run() {
   const fits = await calibrateFiles();
   const { book, stock } = liveCosts(fits);
-  const atMost = (name, value, unit, limit) => ({ name, value, unit, target: `<= ${limit}`, met: value <= limit });
   return [
     atMost(`calibrate order_book on ${(fits.rows / 1e6).toFixed(1)} million rows`, fits.seconds, 's', 30),
     atMost('peak memory of that', fits.bytes / 1e6, 'MB', 1000),

@@ -2,7 +2,8 @@
 // released one take turns on the same seeds.
 import { releasedFolder } from './support/released.js';
 import { startService, startServiceIn } from './support/servers.js';
-import { atLeast, atMost, fastest, START, timeSimulation } from './support/simulation-job.js';
+import { fastest, START, timeSimulation } from './support/simulation-job.js';
+import { atLeast, atMost } from './support/targets.js';
 
 const CASES = [
   { name: '`paper`, 400,000 paths', job: { preset: 'paper', state: START, paths: 400_000 }, faster: 2, rounds: 5 },

@@ -3,7 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { Unavailable } from './support/released.js';
 import { scratch, startService } from './support/servers.js';
-import { atLeast, atMost, fastest, START, timeSimulation } from './support/simulation-job.js';
+import { fastest, START, timeSimulation } from './support/simulation-job.js';
+import { atLeast, atMost } from './support/targets.js';
 
 const PATHS = 1_000_000;
 const STEPS = 200;

@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { svgFile } from '../../dist/report/charts/chart.js';
+import { median } from './support/load.js';
 import { releasedFolder } from './support/released.js';
 import { startServiceIn } from './support/servers.js';
 
@@ -41,7 +42,7 @@ async function medians(folders, measure) {
   for (let round = 0; round < FIRST_SOLVES; round++) {
     for (const [i, folder] of folders.entries()) times[i].push(await measure(folder));
   }
-  return times.map((own) => own.sort((a, b) => a - b)[FIRST_SOLVES >> 1]);
+  return times.map((own) => median(own));
 }
 
 /** A new service's first exact quote, asked as soon as it listens, with whatever is left of its thread's start. */

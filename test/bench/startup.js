@@ -1,6 +1,7 @@
 // What a new process pays before its first quote, against the released commit. The two take turns.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { median } from './support/load.js';
 import { releasedFolder } from './support/released.js';
 
 const ROUNDS = 11;
@@ -10,7 +11,6 @@ const IMPORT =
   "const start = performance.now(); await import('./dist/index.js'); console.log(performance.now() - start)";
 
 const node = (cwd, args) => execFileSync(process.execPath, args, { cwd, encoding: 'utf8' });
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 const MILLISECONDS = {
   '`volquote quote`, whole process': (folder) => {

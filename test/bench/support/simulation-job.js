@@ -28,12 +28,3 @@ export async function fastest(seeds, measurements) {
   }
   return best;
 }
-
-export const atLeast = (name, value, unit, least) => ({
-  name,
-  value,
-  unit,
-  target: `>= ${least}`,
-  met: value >= least,
-});
-export const atMost = (name, value, unit, most) => ({ name, value, unit, target: `<= ${most}`, met: value <= most });
