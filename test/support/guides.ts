@@ -11,7 +11,7 @@ const END_OF_BLOCK = '\n-- end of block --\n';
 export const guideNamed = (name) => readFileSync(join(ROOT, 'docs/guides', `${name}.md`), 'utf8');
 
 /** The contents of a page's code blocks in one language. */
-function blocksOf(page, language) {
+export function blocksOf(page, language) {
   return [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, block]) => block);
 }
 

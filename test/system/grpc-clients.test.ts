@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { QUOTE } from '../support/api.js';
 import { tempFolder } from '../support/files.js';
+import { blocksOf, guideNamed } from '../support/guides.js';
 import { testServer } from '../support/server.js';
 import { ROOT, run } from '../support/shell.js';
 
@@ -13,11 +13,11 @@ beforeAll(async () => {
 });
 afterAll(() => server.close());
 
-const GUIDE = readFileSync(join(ROOT, 'docs/guides/call-the-service.md'), 'utf8');
+const GUIDE = guideNamed('call-the-service');
 
 /** Runs the guide's commands for a language in an empty folder, and gives what they printed. */
 function followGuide(language) {
-  const [, commands] = /```sh\n(.*?)```/s.exec(GUIDE.split(`### ${language}\n`)[1]);
+  const [commands] = blocksOf(GUIDE.split(`### ${language}\n`)[1], 'sh');
   const env = { ...process.env, VOLQUOTE: resolve(ROOT), VOLQUOTE_API_KEY: KEY, GOCACHE: tempFolder() };
   return run('bash', ['-ec', commands.replace('127.0.0.1:50051', server.grpcAddress)], { cwd: tempFolder(), env });
 }
@@ -25,7 +25,7 @@ function followGuide(language) {
 test.each(['Go', 'Java', 'C++'])(
   'the %s example gets quotes, over 4 MiB of ladders, and an error',
   async (language) => {
-    expect(await followGuide(language)).toBe(/```text\n(.*?)```/s.exec(GUIDE)[1]);
+    expect(await followGuide(language)).toBe(blocksOf(GUIDE, 'text')[0]);
   },
 );
 

@@ -1,10 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
 import { QUOTE, STATE, simulationJob } from '../support/api.js';
 import { tempFolder } from '../support/files.js';
 import { grpcClient } from '../support/grpc-client.js';
+import { blocksOf, guideNamed } from '../support/guides.js';
 import { installed } from '../support/packages.js';
 import { startProcess } from '../support/process.js';
 import { ROOT, run } from '../support/shell.js';
@@ -73,7 +74,7 @@ test('the library is typed, and lets a program end', async () => {
 
 test("the remote client is typed, shares the library's error class, and runs its guide's example", async () => {
   const server = await startProcess();
-  const [, example] = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/guides/call-the-service.md'), 'utf8'));
+  const [example] = blocksOf(guideNamed('call-the-service'), 'js');
   const source = `${example.replace('http://127.0.0.1:8080', server.httpUrl)}
     import { VolquoteError } from 'volquote';
     await client.getQuote({}).catch((error) => console.log(error instanceof VolquoteError));
